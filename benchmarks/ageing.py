@@ -13,8 +13,8 @@ import pandas as pd
 
 import pydemo
 from benchmarks.measure import limited, peak_megabytes, seconds, verdict
-from pydemo import resources
-from pydemo.sqltools import Connection
+from pydemo.database import resources
+from pydemo.database.sqltools import Connection
 
 PLACES = 200
 _EVERY_PLACE = "(SELECT DISTINCT place AS name FROM stratum) AS places"

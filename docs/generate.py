@@ -9,7 +9,7 @@ DOCS = Path(__file__).parent
 sys.path.insert(0, str(DOCS.parent))
 
 import pydemo  # noqa: E402
-from pydemo import resources  # noqa: E402
+from pydemo.database import resources  # noqa: E402
 
 _HEAD = """# SQL reference
 
@@ -25,7 +25,7 @@ def reference(con) -> str:
     entries = con.execute("FROM catalog ORDER BY name, kind DESC").fetchall()
     columns = con.execute("FROM catalog_column ORDER BY name, ordinal").fetchall()
     # Columns that many views have are described once.
-    shared = dict(con.read_csv(resources.SQL / "shared_columns.csv", header=True).fetchall())
+    shared = dict(con.read_csv(resources.SQL / "catalog/shared_columns.csv").fetchall())
     names = dict.fromkeys(entry[0] for entry in entries)
     parts = [_HEAD, _filled(", ".join(f"[{name}](#{name})" for name in names))]
     for name, forms in groupby(entries, key=lambda entry: entry[0]):

@@ -3,17 +3,17 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from pydemo.database import connect
-from pydemo.derived import keep_schedule
-from pydemo.engine import create_engine
+from pydemo.database.connection import connect
+from pydemo.database.engine import create_engine
 from pydemo.errors import Error
+from pydemo.kept.schedules import keep_schedule
+from pydemo.kept.studies import drop_dea, keep_dea, refresh
 from pydemo.loading import load, remove
-from pydemo.studies import drop_dea, keep_dea, refresh
 from pydemo.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from pydemo.rate_functions import das_gupta
-    from pydemo.reporting import chart, report
+    from pydemo.reporting.api import chart, report
+    from pydemo.solvers.das_gupta import das_gupta
 
 __all__ = [
     "Error",
@@ -32,7 +32,11 @@ __all__ = [
 ]
 
 # These need pandas or matplotlib, which a plain query should not wait for.
-_IMPORTED_ON_USE = {"chart": "reporting", "das_gupta": "rate_functions", "report": "reporting"}
+_IMPORTED_ON_USE = {
+    "chart": "reporting.api",
+    "das_gupta": "solvers.das_gupta",
+    "report": "reporting.api",
+}
 
 
 def __getattr__(name: str) -> Any:

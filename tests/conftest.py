@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pydemo
-from pydemo import resources
 from pydemo.cli import main
+from pydemo.database import resources
 
 settings.register_profile(
     "seeded",

@@ -9,7 +9,7 @@ import duckdb
 import pytest
 
 import pydemo
-from pydemo import resources
+from pydemo.database import resources
 
 pytest_plugins = ["shared_files"]
 

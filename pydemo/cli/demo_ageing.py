@@ -1,7 +1,7 @@
 """The demo's few lines on why Denmark aged."""
 
 from pydemo.cli.output import print_table
-from pydemo.sqltools import Connection
+from pydemo.database.sqltools import Connection
 
 _PERIOD = ["DNK", 2003, 2013]
 

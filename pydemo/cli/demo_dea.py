@@ -1,10 +1,10 @@
 """The demo's DEA study: Braynova's twelve age-sex groups."""
 
-from pydemo import resources
 from pydemo.cli.output import print_table
+from pydemo.database import resources
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import Error
-from pydemo.sqltools import Connection, scalar
-from pydemo.studies import keep_dea
+from pydemo.kept.studies import keep_dea
 
 _STUDY, _TABLE = "braynova", "braynova_units"
 _SEED = str(resources.SEED / f"{_TABLE}.csv")

@@ -6,7 +6,7 @@ from typing import Any
 from pydemo.cli.arguments import Format
 from pydemo.cli.methods import Method, Request
 from pydemo.cli.output import print_result, print_table
-from pydemo.sqltools import Connection
+from pydemo.database.sqltools import Connection
 
 Row = dict[str, Any]
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pydemo.database import connect
-from pydemo.sqltools import Connection
+from pydemo.database.connection import connect
+from pydemo.database.sqltools import Connection
 
 
 def open_database(database: Path, read_only: bool = False) -> Connection:

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydemo.cli.arguments import Format
 from pydemo.cli.table import print_table
-from pydemo.sqltools import Connection
+from pydemo.database.sqltools import Connection
 
 __all__ = ["print_result", "print_table"]
 

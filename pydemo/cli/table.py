@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
-from pydemo.rounding import decimals_for, rounded
+from pydemo.reporting.rounding import decimals_for, rounded
 
 _GAP = "  "
 _NARROWEST_PROSE = 30

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import duckdb
 
+from pydemo.database.sqltools import Connection, quoted, scalar
 from pydemo.exporting import Written
-from pydemo.sqltools import Connection, quoted, scalar
 
 _SQLITE_TYPES = {
     **dict.fromkeys(["tinyint", "smallint", "integer", "bigint", "hugeint"], "INTEGER"),

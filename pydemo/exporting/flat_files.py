@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from pydemo.database.sqltools import Connection, quoted, scalar
 from pydemo.exporting import FileFormat, Written
-from pydemo.sqltools import Connection, quoted, scalar
 
 # A spreadsheet runs CSV text that starts like this as a formula, quoted or not.
 _FORMULA = "regexp_matches({0}::VARCHAR, '^\\s*[=+@-]') AND try_cast({0} AS DOUBLE) IS NULL"

@@ -7,13 +7,13 @@ from urllib.parse import quote
 
 import duckdb
 
+from pydemo.database.files import database_kind, replacing
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import Error
 from pydemo.exporting import FileFormat, Written, format_of, sources
 from pydemo.exporting.databases import write_duckdb, write_sqlite
 from pydemo.exporting.flat_files import write_flat_file
 from pydemo.exporting.workbook import write_workbook
-from pydemo.files import database_kind, replacing
-from pydemo.sqltools import Connection, scalar
 from pydemo.version import VERSION
 
 _CONTENTS = "snapshot_contents"

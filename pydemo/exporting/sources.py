@@ -3,9 +3,9 @@
 import re
 from difflib import get_close_matches
 
-from pydemo import statements
+from pydemo.database import user_sql
+from pydemo.database.sqltools import Connection, quoted
 from pydemo.errors import Error
-from pydemo.sqltools import Connection, quoted
 
 
 def relations(con: Connection) -> dict[str, bool]:
@@ -51,7 +51,7 @@ def name_or_query(con: Connection, source: str) -> tuple[str, str]:
         return name, named(con, name)
     if re.match(r"(?!(from|select|values)\b)\w+\(", source, re.I):
         source = f"FROM {source}"  # a table macro's call
-    if not statements.is_one_query(source):
+    if not user_sql.is_one_query(source):
         raise Error("Only a table, a view or a query can be exported. `pydemo query` runs any SQL.")
     con.register("pydemo_export", con.sql(source))
     return "result", "FROM pydemo_export"

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from pydemo.database.files import replacing
+from pydemo.database.sqltools import Connection
 from pydemo.errors import Error
 from pydemo.exporting import FileFormat, Written, format_of
 from pydemo.exporting.flat_files import write_flat_file
 from pydemo.exporting.sources import name_or_query
 from pydemo.exporting.workbook import write_workbook
-from pydemo.files import replacing
-from pydemo.sqltools import Connection
 
 _FORMATS = [FileFormat.CSV, FileFormat.PARQUET, FileFormat.XLSX]
 

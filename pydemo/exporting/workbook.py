@@ -11,9 +11,9 @@ from typing import Any
 import xlsxwriter
 from duckdb import DuckDBPyRelation
 
+from pydemo.database.sqltools import Connection
 from pydemo.errors import Error
 from pydemo.exporting import Written
-from pydemo.sqltools import Connection
 
 _MOST_ROWS = 1_048_575  # below the header
 _MOST_COLUMNS = 16_384

@@ -8,13 +8,19 @@ from typing import Any
 
 import duckdb
 
+from pydemo.database.sqltools import (
+    Connection,
+    require_connection,
+    require_writable,
+    scalar,
+    transaction,
+)
 from pydemo.errors import Error, plain_message
 from pydemo.loading.history import record
 from pydemo.loading.options import Options
 from pydemo.loading.progress import progress_bar
 from pydemo.loading.removal import nothing_to_remove, remove_strata
 from pydemo.loading.summary import LoadSummary
-from pydemo.sqltools import Connection, require_connection, require_writable, scalar, transaction
 
 __all__ = ["LoadSummary", "load", "load_frames", "remove"]
 

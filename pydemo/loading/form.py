@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pydemo.loading.sheet import Floats, Integers, Labels, Mask, Sheet
+from pydemo.loading.sources.sheet import Floats, Integers, Labels, Mask, Sheet
 
 # A publisher's own life expectancy at birth. It is kept for comparison and is no series.
 PUBLISHED_E0 = "e0"

@@ -4,9 +4,9 @@ import dataclasses
 import json
 from datetime import UTC, datetime
 
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.loading.options import Options
 from pydemo.loading.summary import LoadSummary
-from pydemo.sqltools import Connection, scalar
 from pydemo.version import VERSION
 
 

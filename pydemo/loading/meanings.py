@@ -21,7 +21,7 @@ from pydemo.loading.labels import (
     parse_sex,
 )
 from pydemo.loading.options import Options
-from pydemo.loading.sheet import Integers, Labels
+from pydemo.loading.sources.sheet import Integers, Labels
 
 _REQUIRED = ("area", "year", "sex")
 _NO_VALUE = {"", "na", "nan", "null", ".", "<na>"}

@@ -11,22 +11,22 @@ from typing import Any
 
 import pyarrow as pa
 
+from pydemo.database.sqltools import Connection
 from pydemo.errors import Error
-from pydemo.loading.cells import Key, Origins, Series, Stratum
-from pydemo.loading.files import Files
+from pydemo.loading.checks.cells import Key, Origins, Series, Stratum
+from pydemo.loading.checks.grids import complete
+from pydemo.loading.checks.series import joined, tally_missing
+from pydemo.loading.checks.tidy import TidyRows
 from pydemo.loading.form import counted
-from pydemo.loading.frames import read_frame
-from pydemo.loading.grids import complete
 from pydemo.loading.labels import clean
 from pydemo.loading.options import Options
 from pydemo.loading.progress import Report, silent
 from pydemo.loading.readers import read_sheets
-from pydemo.loading.series import joined, tally_missing
-from pydemo.loading.sheet import NoTableError, Sheet
+from pydemo.loading.sources.files import Files
+from pydemo.loading.sources.frames import read_frame
+from pydemo.loading.sources.sheet import NoTableError, Sheet
 from pydemo.loading.store import store
 from pydemo.loading.summary import LoadSummary, SourceSummary
-from pydemo.loading.tidy import TidyRows
-from pydemo.sqltools import Connection
 
 
 @dataclass

@@ -1,8 +1,8 @@
 """Taking a dataset, or one of its areas, out of the file."""
 
+from pydemo.database.settle import settle
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import Error
-from pydemo.settle import settle
-from pydemo.sqltools import Connection, scalar
 
 _CHOSEN = "coalesce(dataset, '') = $dataset AND ($area IS NULL OR area = $area)"
 _LOADED = """(SELECT stratum, dataset, area FROM internal.stratum

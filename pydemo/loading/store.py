@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from pydemo.database.settle import settle
+from pydemo.database.sqltools import Connection, registered, scalar, temporary_table
 from pydemo.errors import Error
-from pydemo.loading.cells import NO_SPOT, Key, Origins, Series, Stratum
+from pydemo.loading.checks.cells import NO_SPOT, Key, Origins, Series, Stratum
 from pydemo.loading.form import PUBLISHED_E0
-from pydemo.settle import settle
-from pydemo.sqltools import Connection, registered, scalar, temporary_table
 
 _STRATUM_TYPES = (pa.string(), pa.string(), pa.string(), pa.int32(), pa.int32(), pa.string())
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pydemo.database.sqltools import Connection
 from pydemo.reporting import marks
 from pydemo.reporting.figure import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.table import Column, Table, query, years
 from pydemo.reporting.wording import amount, listed
-from pydemo.sqltools import Connection
 
 OPTIONS = ["sex", "births", "sex_ratio", "open_age", "open_mean_age"]
 

@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.reporting import by_age, causes, health, life_tables
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.pair import Pair
 from pydemo.reporting.table import Column, Table, years
 from pydemo.reporting.wording import amount, leading_ages
-from pydemo.sqltools import Connection, scalar
 
 _GAP = """SELECT age, base_ex, other_ex, gap, lower, upper
 FROM life_expectancy_gap($base, $other)

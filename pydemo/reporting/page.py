@@ -9,8 +9,8 @@ from pathlib import Path
 
 import jinja2
 
+from pydemo.database.files import replacing
 from pydemo.errors import Error
-from pydemo.files import replacing
 from pydemo.reporting.figure import NARROW, WIDE, Chart, new_chart, styled
 from pydemo.reporting.table import Column, Table
 from pydemo.version import VERSION

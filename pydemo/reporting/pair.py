@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import duckdb
 
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import plain_message
 from pydemo.reporting.page import Section
 from pydemo.reporting.table import Table, query
-from pydemo.sqltools import Connection, scalar
 
 
 @dataclass(frozen=True)

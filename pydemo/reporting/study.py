@@ -3,14 +3,14 @@
 from itertools import cycle
 from typing import Any
 
+from pydemo.database.sqltools import Connection, scalar
+from pydemo.kept.studies import is_stale
 from pydemo.reporting import marks
 from pydemo.reporting.figure import BLUE, GREY, PALETTE, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.table import Column, Table, query
 from pydemo.reporting.wording import amount
-from pydemo.sqltools import Connection, scalar
-from pydemo.studies import is_stale
 
 _MOST_ROWS = 40
 _MOST_PANELS = 4

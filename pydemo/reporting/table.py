@@ -7,8 +7,8 @@ from typing import Any
 
 import duckdb
 
-from pydemo.rounding import decimals_for, rounded
-from pydemo.sqltools import Connection
+from pydemo.database.sqltools import Connection
+from pydemo.reporting.rounding import decimals_for, rounded
 
 _PARAMETER = re.compile(r"\$(\w+)")
 

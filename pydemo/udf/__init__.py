@@ -13,8 +13,6 @@ from typing import Any
 import duckdb
 from duckdb.func import FunctionNullHandling, PythonUDFType
 
-from pydemo.sqltools import Connection
-
 
 @dataclass(frozen=True)
 class Function:
@@ -35,7 +33,7 @@ def functions() -> list[Function]:
     return [function for name in names for function in importlib.import_module(name).FUNCTIONS]
 
 
-def register(con: Connection) -> None:
+def register(con: duckdb.DuckDBPyConnection) -> None:
     for function in functions():
         try:
             con.create_function(

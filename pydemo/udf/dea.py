@@ -17,7 +17,7 @@ _ARROW_TYPES = {
     _BY_NAME: pa.map_(pa.string(), pa.float64()),
 }
 
-# By the name of the function in pydemo.dea.answers that gives them.
+# By the name of the function in pydemo.solvers.dea.answers that gives them.
 _COLUMNS = {
     "scores": {
         "row_no": "INTEGER",
@@ -41,8 +41,8 @@ def _answering(question: str) -> Callable[..., pa.StructArray]:
     row_type = pa.struct({name: _ARROW_TYPES[kind] for name, kind in _COLUMNS[question].items()})
 
     def answer(columns: pa.ListScalar, cells: pa.ListScalar, options: str) -> pa.StructArray:
-        from pydemo.dea import answers
-        from pydemo.dea.table import Table
+        from pydemo.solvers.dea import answers
+        from pydemo.solvers.dea.table import Table
 
         arguments = json.loads(options)
         if not cells.is_valid:

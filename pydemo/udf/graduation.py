@@ -9,8 +9,8 @@ import pyarrow as pa
 from pydemo.udf import Function
 
 if TYPE_CHECKING:
-    from pydemo.graduation.fitting import Fit
-    from pydemo.graduation.likelihood import Floats
+    from pydemo.solvers.graduation.fitting import Fit
+    from pydemo.solvers.graduation.likelihood import Floats
 
 _PARAMETER = pa.struct({"parameter": pa.string(), "estimate": pa.float64(), "se": pa.float64()})
 _FIT = {
@@ -34,8 +34,8 @@ def fit(
     penalty: pa.ChunkedArray,
 ) -> pa.StructArray:
     """Without exposure the values are rates. Rows that are alike in shape are fitted together."""
-    from pydemo.graduation.fitting import fit_schedules
-    from pydemo.graduation.likelihood import Observed
+    from pydemo.solvers.graduation.fitting import fit_schedules
+    from pydemo.solvers.graduation.likelihood import Observed
 
     ages, values, at_risk = _lists(midpoints), _lists(deaths_or_rates), _lists(exposure)
     penalties = penalty.to_numpy()
@@ -70,7 +70,7 @@ def split(
     are_deaths: pa.ChunkedArray,
     exposure: pa.ChunkedArray,
 ) -> pa.ListArray:
-    from pydemo.graduation.splitting import split_counts
+    from pydemo.solvers.graduation.splitting import split_counts
 
     rows = zip(_lists(ages), _lists(totals), are_deaths.to_pylist(), _lists(exposure), strict=True)
     singles = [

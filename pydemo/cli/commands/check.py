@@ -4,7 +4,7 @@ from pydemo.cli.arguments import Database, Format, FormatOption
 from pydemo.cli.opening import open_database
 from pydemo.cli.output import print_result
 from pydemo.cli.table import printable
-from pydemo.sqltools import scalar
+from pydemo.database.sqltools import scalar
 
 _PROBLEMS = """FROM data_problem
 ORDER BY list_position(['error', 'warning', 'note'], severity), stratum, age, message"""

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from pydemo import resources
 from pydemo.cli.gap import print_both_methods, print_gap
 from pydemo.cli.opening import open_database
+from pydemo.database import resources
 from pydemo.loading import load
 
 _MEN, _WOMEN = "DNK/2012/male", "DNK/2012/female"
@@ -29,7 +29,7 @@ def command(
     Example: pydemo demo
     """
     from pydemo.cli import demo_ageing, demo_dea
-    from pydemo.reporting import report
+    from pydemo.reporting.api import report
 
     page = database.expanduser().with_suffix(".html")
     with open_database(database) as con:

@@ -33,7 +33,7 @@ def command(
 
     Example: pydemo keep demo.duckdb DNK/2012/male --dataset smooth --law whittaker
     """
-    from pydemo.derived import keep_schedule
+    from pydemo.kept.schedules import keep_schedule
 
     # Opening a missing file read-only refuses it, so that a mistyped name creates nothing.
     with open_database(database, read_only=not database.exists()) as con:

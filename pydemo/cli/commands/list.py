@@ -5,8 +5,8 @@ import typer
 from pydemo.cli.arguments import Database, Format, FormatOption
 from pydemo.cli.opening import open_database
 from pydemo.cli.output import print_result
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import Error
-from pydemo.sqltools import Connection, scalar
 
 _MOST_AREAS_NAMED = 20
 

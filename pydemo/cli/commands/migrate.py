@@ -1,6 +1,6 @@
 from pydemo.cli.arguments import Database
 from pydemo.cli.opening import open_database
-from pydemo.sqltools import scalar
+from pydemo.database.sqltools import scalar
 from pydemo.version import VERSION
 
 

@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from pydemo import statements
 from pydemo.cli.arguments import Database, Format, FormatOption
 from pydemo.cli.opening import open_database
 from pydemo.cli.output import print_result
+from pydemo.database import user_sql
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
     """
     if sql == "-":
         sql = sys.stdin.read()
-    only_reads = statements.only_reads(sql)
+    only_reads = user_sql.only_reads(sql)
     # Opening a missing file read-only refuses it, so that a mistyped name creates nothing.
     with open_database(database, read_only=only_reads or not database.exists()) as con:
-        print_result(con.execute(sql), output_format, statements.aliases(sql))
+        print_result(con.execute(sql), output_format, user_sql.aliases(sql))

@@ -6,8 +6,8 @@ import typer
 from pydemo.cli.arguments import AgeGroups, Database, age_bounds
 from pydemo.cli.opening import open_database
 from pydemo.cli.table import printable
+from pydemo.database.files import replacing
 from pydemo.errors import Error
-from pydemo.files import replacing
 
 _PAGES, _PICTURES = [".html", ".htm"], [".svg", ".png", ".pdf"]
 
@@ -52,7 +52,7 @@ def command(
       pydemo report demo.duckdb --ageing DNK 2003 2013 -o ageing.html
       pydemo report demo.duckdb --study braynova -o study.html
     """
-    from pydemo.reporting import report
+    from pydemo.reporting.api import report
 
     with open_database(database, read_only=True) as con:
         page = report(

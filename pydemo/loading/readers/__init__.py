@@ -7,7 +7,7 @@ from pydemo.errors import Error
 from pydemo.loading.form import Reading
 from pydemo.loading.options import Options
 from pydemo.loading.readers import eurostat, hfd, hld, hmd, nsi, ons, table, wonder, wpp
-from pydemo.loading.sheet import NoTableError, Sheet
+from pydemo.loading.sources.sheet import NoTableError, Sheet
 
 _AGENCIES = (hfd, hmd, hld, eurostat, wpp, wonder, ons, nsi)
 

@@ -11,9 +11,9 @@ from pydemo.errors import Error
 from pydemo.loading.form import counted
 from pydemo.loading.labels import clean, folded, parse_sex
 from pydemo.loading.meanings import PARSERS, recoded
-from pydemo.loading.numbers import read_numbers
 from pydemo.loading.options import Options
-from pydemo.loading.sheet import Body, Floats, Labels, NoTableError, Sheet
+from pydemo.loading.sources.numbers import read_numbers
+from pydemo.loading.sources.sheet import Body, Floats, Labels, NoTableError, Sheet
 
 _NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e-?\d+)?")
 _REMARK = re.compile(r"[#*©(\[]|\d\)|(sources?|notes?|quelle|stand|източник|забележка)\b.*:")

@@ -12,7 +12,7 @@ from pydemo.loading.form import Block, Reading, WideColumn, stacked
 from pydemo.loading.labels import is_total
 from pydemo.loading.options import COUNTS, Options
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
-from pydemo.loading.sheet import Labels, NoTableError, Sheet
+from pydemo.loading.sources.sheet import Labels, NoTableError, Sheet
 
 _CORNER = re.compile(r"(\w+(?:,\w+)+)\\(?:time|time_period)", re.I)
 _SDMX = ("geo", "timeperiod", "obsvalue")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pydemo.loading.labels import is_total
-from pydemo.loading.sheet import Floats, Labels
+from pydemo.loading.sources.sheet import Floats, Labels
 
 
 def is_grand_total(labels: dict[str, Labels]) -> bool:

@@ -8,7 +8,7 @@ from pydemo.loading.form import Block, Reading
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sheet import Floats, Labels, Mask, Sheet
+from pydemo.loading.sources.sheet import Floats, Labels, Mask, Sheet
 
 _PARTS = ("Region", "Residence", "Ethnicity", "SocDem")
 _EDITION = ("TypeLT", "Version", "Ref-ID")

@@ -9,7 +9,7 @@ from pydemo.loading.form import PUBLISHED_E0, Block, Reading, WideColumn, stacke
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sheet import Labels, NoTableError, Sheet
+from pydemo.loading.sources.sheet import Labels, NoTableError, Sheet
 
 _SEXES = ("female", "male", "total")
 _SCHEDULE = ("mx", "qx", "ax")

@@ -12,7 +12,7 @@ from pydemo.loading.meanings import recoded
 from pydemo.loading.options import FIELDS, MEASURES, Options
 from pydemo.loading.readers.common import is_number, width_of
 from pydemo.loading.readers.headings import NAMES, VALUE, Heading, understand
-from pydemo.loading.sheet import NoTableError, Sheet
+from pydemo.loading.sources.sheet import NoTableError, Sheet
 
 _WIDE_FIELDS = ("sex", "year", "age")
 _understand = lru_cache(maxsize=4096)(understand)

@@ -1,7 +1,7 @@
 """What the readers of published life tables share."""
 
 from pydemo.loading.form import PUBLISHED_E0, Block
-from pydemo.loading.sheet import Floats
+from pydemo.loading.sources.sheet import Floats
 
 
 def published_e0(block: Block, expectancy: Floats | None) -> list[Block]:

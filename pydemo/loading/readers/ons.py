@@ -10,7 +10,7 @@ from pydemo.loading.labels import parse_sex
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, not_in_format, parses
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sheet import Sheet
+from pydemo.loading.sources.sheet import Sheet
 
 _COLUMNS = ["mx", "qx", "lx", "dx", "ex"]
 _TITLE = re.compile(r"life tables?,\s*([^,\n]+?)\s*(?:,|\n|Back to contents|$)", re.I)

@@ -8,7 +8,6 @@ from pydemo.errors import Error
 from pydemo.loading.form import Block, Reading, WideColumn, stacked
 from pydemo.loading.labels import day_named_in
 from pydemo.loading.meanings import recoded
-from pydemo.loading.numbers import read_numbers
 from pydemo.loading.options import COUNTS, LOWER_TRIANGLE, MEASURES, RATES, Options
 from pydemo.loading.readers.common import Rows
 from pydemo.loading.readers.grand_total import check_grand_total, is_grand_total
@@ -20,7 +19,8 @@ from pydemo.loading.readers.headings import (
     understand,
 )
 from pydemo.loading.readers.layout import Layout, find_layout
-from pydemo.loading.sheet import Floats, Integers, Labels, Mask, NoTableError, Sheet
+from pydemo.loading.sources.numbers import read_numbers
+from pydemo.loading.sources.sheet import Floats, Integers, Labels, Mask, NoTableError, Sheet
 
 
 def read(sheet: Sheet, options: Options) -> Reading:

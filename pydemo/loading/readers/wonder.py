@@ -8,7 +8,7 @@ from pydemo.errors import Error
 from pydemo.loading.form import Block, Reading
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
-from pydemo.loading.sheet import Body, Labels, Mask, Sheet
+from pydemo.loading.sources.sheet import Body, Labels, Mask, Sheet
 
 # By the name of a column, or of a filter in the footer. Any other is a subgroup.
 _FIELDS = {

@@ -9,7 +9,7 @@ from pydemo.loading.form import Block, Reading, WideColumn, stacked
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sheet import Labels, NoTableError, Sheet
+from pydemo.loading.sources.sheet import Labels, NoTableError, Sheet
 
 _TEXT = ("locid", "location", "time", "agegrp", "iso3code", "variant", "sex", "midperiod")
 _SCHEDULE = ("mx", "qx", "ax", "ex")

@@ -1,0 +1,1 @@
+"""The file: opening and upgrading it, its definitions and its cache."""

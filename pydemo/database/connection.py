@@ -1,0 +1,118 @@
+"""Opening a database file."""
+
+import atexit
+import os
+import shutil
+import tempfile
+import threading
+import warnings
+from pathlib import Path
+
+import duckdb
+
+from pydemo import udf
+from pydemo.database import definitions
+from pydemo.database.sqltools import Connection
+from pydemo.database.upgrade import apply_upgrade, plan_upgrade
+from pydemo.errors import DISK_FULL, Error, plain_message
+
+_IN_MEMORY = ":memory:"
+
+# The oldest storage format that keeps `lambda x:` as written. The default turns it into the arrow
+# syntax that DuckDB 2 deprecates. Clients from 1.4 on read both.
+_STORAGE = "v1.3.0"
+
+# Connections to one file share its catalog, so two threads must not set it up at once.
+_setting_up = threading.RLock()
+
+
+def connect(database: str | os.PathLike[str] = _IN_MEMORY, read_only: bool = False) -> Connection:
+    """Open a DuckDB file with pydemo's views, macros and Python functions ready to use.
+
+    A missing file is created and an older one is upgraded. With `read_only`, nothing is
+    written: an older file is read through an upgraded temporary copy.
+    """
+    path = os.fspath(database)
+    with _setting_up:
+        con = _open(path, read_only)
+        try:
+            upgrade = plan_upgrade(con, path)
+            if upgrade.needed and read_only:
+                con.close()
+                return _connect_to_upgraded_copy(path, upgrade.is_new)
+            if upgrade.needed:
+                apply_upgrade(con, upgrade)
+            udf.register(con)
+            definitions.create_temporary(con)
+        except BaseException as error:
+            con.close()
+            if isinstance(error, duckdb.Error):
+                raise _cannot_open(path, error) from error
+            raise
+    return con
+
+
+def _open(path: str, read_only: bool) -> Connection:
+    if not path.startswith(_IN_MEMORY):
+        path = str(Path(path).expanduser())
+        _check_file(Path(path), read_only)
+    try:
+        if not (path.startswith(_IN_MEMORY) or Path(path).exists()):
+            duckdb.connect(path, config={"storage_compatibility_version": _STORAGE}).close()
+        return duckdb.connect(path, read_only=read_only)
+    except (duckdb.Error, UnicodeDecodeError) as error:
+        raise _cannot_open(path, error) from error
+
+
+def _check_file(file: Path, read_only: bool) -> None:
+    if file.name.split(".")[0].lower() == "internal":
+        raise Error(f"{file}: DuckDB confuses this name with pydemo's schema. Rename the file.")
+    if not file.exists():
+        if read_only:
+            raise Error(f"{file} does not exist. `pydemo load` or `pydemo demo` creates it.")
+        if not file.parent.is_dir():
+            raise Error(f"{file} cannot be created: there is no folder {file.parent}.")
+    elif file.is_dir() or file.suffix.lower() in {".csv", ".tsv", ".gz", ".json", ".parquet"}:
+        # DuckDB would open a data file as a database in memory, and a load would vanish.
+        raise Error(f"{file} is not a DuckDB database. Name the database first, then data files.")
+
+
+def _cannot_open(path: str, error: Exception) -> Error:
+    reason = plain_message(error)
+    if "lock" in reason.lower().split() or "used by another process" in reason:
+        holder = reason.partition("Conflicting lock is held in ")[2].partition(". ")[0]
+        return Error(
+            f"{path} is in use by another program{f', {holder}' if holder else ''}. Close it "
+            "there and try again. Programs can share the file only if all open it read-only."
+        )
+    if "different configuration" in reason:
+        return Error(
+            f"{path} is already open in this program with other settings, such as read_only. "
+            "Close that connection first, or open both the same way."
+        )
+    if reason == DISK_FULL:
+        return Error(f"{path}: {reason}")
+    if "Permission denied" in reason or "Read-only file system" in reason:
+        return Error(f"{path} cannot be opened: {reason}. Copy it to a folder of your own.")
+    return Error(
+        f"{path} cannot be opened: {reason.rstrip('.!')}. If it is damaged or no DuckDB database, "
+        "restore it from a copy or load the data into a new file."
+    )
+
+
+def _connect_to_upgraded_copy(path: str, is_new: bool) -> Connection:
+    if is_new:
+        raise Error(f"{path} is not a pydemo database yet. `pydemo migrate {path}` makes it one.")
+    warnings.warn(
+        f"{path} is from an earlier pydemo and is read through a temporary copy. "
+        f"`pydemo migrate {path}` upgrades it for good.",
+        stacklevel=3,
+    )
+    original = Path(path).expanduser()
+    folder = Path(tempfile.mkdtemp(prefix="pydemo-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for file in (original, original.with_name(original.name + ".wal")):
+        if file.exists():
+            shutil.copyfile(file, folder / file.name)
+    connect(folder / original.name).close()
+    return connect(folder / original.name, read_only=True)

@@ -1,0 +1,1 @@
+"""Results that are computed in Python and kept in the file."""

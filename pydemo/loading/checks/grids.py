@@ -1,0 +1,99 @@
+"""Series on whole grids: every absent age put back, as missing or, if the user says so, as 0."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pyarrow as pa
+
+from pydemo.database.sqltools import Connection, registered
+from pydemo.errors import Error
+from pydemo.loading.checks.cells import (
+    NO_SPOT,
+    ROWS_PER_READING,
+    SPANS_PER_AGE,
+    Key,
+    Origins,
+    Series,
+)
+from pydemo.loading.labels import UNSTATED
+from pydemo.loading.sources.sheet import Integers
+
+_ZEROS = "Absent rows of deaths, taken as 0: {amount}."
+_ABSENT = (
+    "Absent rows of deaths, kept as missing: {amount}, as in {example}. If the file leaves out "
+    "zeros, load it with --absent-as-zero."
+)
+
+
+def complete(
+    con: Connection, table: dict[Key, Series], origins: Origins, absent_as_zero: bool
+) -> None:
+    """Afterwards the `spans` of each series are its lower bounds alone."""
+    shapes = _shared_shapes(table, absent_as_zero)
+    grids = _grids(con, list(set(shapes)))
+    for (key, series), shape in zip(table.items(), shapes, strict=True):
+        grid, overlap_at = grids[shape]
+        if overlap_at is not None:
+            raise Error(
+                f"{origins.locate(series.spot)}: {key.stratum} must share its age groups with "
+                f"{'its other causes' if key.cause else 'the other strata, for --absent-as-zero'}, "
+                f"but the group that starts at age {overlap_at} overlaps another. Correct the ages."
+            )
+        if absent := len(grid) - len(series.spans):
+            is_zero = absent_as_zero and key.measure == "deaths"
+            if key.measure == "deaths":
+                origins.tally(series.spot, _ZEROS if is_zero else _ABSENT, absent, key.stratum)
+            places = np.searchsorted(grid, series.spans // SPANS_PER_AGE)
+            amounts, spots = (
+                np.full(len(grid), 0 if is_zero else np.nan),
+                np.full(len(grid), NO_SPOT),
+            )
+            amounts[places], spots[places] = series.amounts, series.spots
+            series.amounts, series.spots = amounts.astype(np.float64), spots
+        series.spans = grid
+
+
+def _shared_shapes(table: dict[Key, Series], absent_as_zero: bool) -> list[bytes]:
+    """The causes of a stratum share their groups, so that a cause's last row is not taken as open.
+
+    Where zeros are left out, all the deaths of one table do.
+    """
+    families: list[Hashable] = []
+    members: dict[Hashable, set[bytes]] = {}
+    for key, series in table.items():
+        if absent_as_zero and key.measure == "deaths":
+            family: Hashable = series.spot // ROWS_PER_READING
+        else:
+            family = key[:2] if key.cause else series.spans.tobytes()
+        families.append(family)
+        members.setdefault(family, set()).add(series.spans.tobytes())
+    united = {family: _union(shapes) for family, shapes in members.items()}
+    return [united[family] for family in families]
+
+
+def _union(shapes: set[bytes]) -> bytes:
+    if len(shapes) == 1:
+        return next(iter(shapes))
+    spans = np.unique(np.frombuffer(b"".join(shapes), np.int32))
+    ages, widths = np.divmod(spans, SPANS_PER_AGE)
+    is_restated = (widths == UNSTATED) & (np.diff(ages, append=-1) == 0)
+    return bytes(spans[~is_restated])
+
+
+def _grids(con: Connection, shapes: list[bytes]) -> dict[bytes, tuple[Integers, int | None]]:
+    if not shapes:
+        return {}
+    ages, widths = zip(
+        *(np.divmod(np.frombuffer(shape, np.int32), SPANS_PER_AGE) for shape in shapes), strict=True
+    )
+    with registered(con, "pydemo_shapes", pa.table({"ages": list(ages), "widths": list(widths)})):
+        rows = con.execute(
+            "SELECT ages, widths, grid, overlap_at FROM internal.completed_grids('pydemo_shapes')"
+        ).fetchall()
+    return {
+        (np.array(own) * SPANS_PER_AGE + own_widths).astype(np.int32).tobytes(): (
+            np.array(grid, np.int32),
+            overlap_at,
+        )
+        for own, own_widths, grid, overlap_at in rows
+    }

@@ -1,0 +1,63 @@
+"""The two public functions, `report` and `chart`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import duckdb
+
+from pydemo.database.sqltools import Connection, require_connection
+from pydemo.errors import Error, plain_message
+from pydemo.reporting.ageing import OPTIONS, ageing_report
+from pydemo.reporting.figure import Chart
+from pydemo.reporting.gap import gap_report
+from pydemo.reporting.page import Report
+from pydemo.reporting.study import study_report
+
+
+def report(
+    con: Connection,
+    base: str | None = None,
+    other: str | None = None,
+    *,
+    ageing: tuple[str, int, int] | None = None,
+    study: str | None = None,
+    age_groups: Sequence[int] | None = None,
+    **options: Any,
+) -> Report:
+    """A page on a gap in life expectancy, on ageing, or on a kept DEA study.
+
+    Give `base` and `other`, or `ageing=(place, from_year, to_year)`, or `study`. `age_groups` has
+    the lower bounds of the groups to show. Further options are those of the macro `ageing`.
+    """
+    require_connection(con)
+    subjects = [(base, other) != (None, None), ageing is not None, study is not None]
+    if sum(subjects) != 1 or (base is None) != (other is None):
+        raise Error("A report is on one of these: a base and an other stratum, ageing, or a study.")
+    options = {name: _plain(value) for name, value in options.items() if value is not None}
+    unused = [name for name in options if ageing is None or name not in OPTIONS]
+    if unused or (study is not None and age_groups is not None):
+        raise Error(f"This report has no option {(unused or ['age_groups'])[0]}.")
+    bounds = None if age_groups is None else [_plain(bound) for bound in age_groups]
+    try:
+        if study is not None:
+            return study_report(con, study)
+        if ageing is not None:
+            if isinstance(ageing, str) or len(ageing) != 3:
+                raise Error("ageing is a place and two years, as in ('DNK', 2003, 2013).")
+            place, start, end = map(_plain, ageing)
+            return ageing_report(con, (place, start, end), bounds, options)
+        return gap_report(con, str(base), str(other), bounds)
+    except duckdb.Error as error:
+        raise Error(plain_message(error)) from error
+
+
+def chart(
+    con: Connection, name: str, base: str | None = None, other: str | None = None, **options: Any
+) -> Chart:
+    """One chart of `report`, which takes the same arguments, as a matplotlib figure."""
+    return report(con, base, other, **options).chart(name)
+
+
+def _plain(value: Any) -> Any:
+    """A NumPy number as Python's own, which DuckDB can bind."""
+    return value.item() if hasattr(value, "item") else value

@@ -1,0 +1,184 @@
+"""Scoring one group of units against its convex frontier."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pydemo.errors import Error
+from pydemo.solvers.dea import bounds, simplex
+from pydemo.solvers.dea.dominance import undominated
+from pydemo.solvers.dea.model import (
+    NEAR_TIE,
+    NEGATIVE,
+    NO_OUTPUT,
+    TOLERANCE,
+    Floats,
+    Indices,
+    Model,
+    Solution,
+)
+from pydemo.solvers.dea.one_unit import OneUnit
+from pydemo.solvers.dea.programme import Programme, Unbounded, Unsolved
+from pydemo.solvers.dea.table import Group
+from pydemo.solvers.dea.technology import Technology, sizes
+
+_FIRST_BLOCK = 200
+
+
+class Frontier:
+    def __init__(self, model: Model, group: Group, values: Floats, ceilings: Floats) -> None:
+        self._model = model
+        self._group = group
+        self._ceilings = ceilings
+        self._technology = Technology.of(model, values, ceilings)
+        self._solution = Solution.blank(values)
+
+    def solve(self) -> Solution:
+        technology, solution = self._technology, self._solution
+        self._refuse_bounds_against_data()
+        can_move = technology.split(technology.points)[0].any(axis=1)
+        for unit in np.flatnonzero(~can_move).tolist():
+            solution.refuse(unit, NO_OUTPUT)
+
+        units, reference = np.flatnonzero(can_move), self._possible_peers()
+        vertices = simplex.solve(technology, units, reference)
+        solution.scores[units] = _snapped(vertices.scores)
+        settled = vertices.proven & (solution.scores[units] >= 0)
+        if self._model.super_efficiency:
+            settled &= solution.scores[units] != 1
+        if self._model.details:
+            self._record_vertices(units, reference, vertices)
+            settled &= vertices.unique_prices & vertices.unique_mix
+        for row in np.flatnonzero(~settled).tolist():
+            try:
+                self._solve_alone(int(units[row]), reference, vertices, row)
+            except Unsolved as error:
+                raise Error(
+                    f"The programme of {self._group.describe(units[row])} cannot be solved "
+                    "accurately. Look for values or bounds many orders of magnitude from the rest."
+                ) from error
+        return solution
+
+    @cached_property
+    def _programme(self) -> Programme:
+        return Programme()
+
+    def _refuse_bounds_against_data(self) -> None:
+        """A floor under an output's weight, relative to an input's, can leave no weights but 0."""
+        model, technology = self._model, self._technology
+        floors = np.isfinite(self._ceilings) & np.outer(model.is_input, ~model.is_input)
+        if not floors.any() or model.rts in ("vrs", "drs"):  # a low intercept always makes room
+            return
+        rows = np.vstack([technology.rules, technology.points / sizes(technology.points)])
+        width = rows.shape[1]
+        lower = np.where(np.arange(width) < technology.variable_count, 1.0, 0)
+        self._programme.start(lower, np.empty((0, width)), np.empty(0), rows)
+        try:
+            self._programme.minimise(np.ones(width))
+        except Unsolved as error:
+            ratios = [(top, bottom) for top, bottom in np.argwhere(floors).tolist()]
+            raise Error(
+                f"The bounds contradict the data{self._group.where}: with "
+                f"{bounds.describe(self._ceilings, model.variables, ratios)}, some unit's weighted "
+                "outputs exceed its weighted inputs under all weights. Loosen them, or rescale the "
+                "variables."
+            ) from error
+
+    def _possible_peers(self) -> Indices:
+        """The units that are neither dominated nor proven inefficient. No others matter.
+
+        Ever larger blocks are sifted through the frontier so far, which keeps the work near
+        linear in the number of units.
+        """
+        technology = replace(self._technology, model=replace(self._model, orientation="input"))
+        if len(technology.points) <= _FIRST_BLOCK:
+            return undominated(technology.points)
+        # Names often follow size or time, and a block should be a fair sample.
+        waiting = np.random.default_rng(0).permutation(len(technology.points))
+        kept, size = waiting[:0], _FIRST_BLOCK
+        while len(waiting):
+            block, waiting, size = waiting[:size], waiting[size:], size * 4
+            kept = np.union1d(kept, block[~simplex.inefficient(technology, block, kept)])
+            kept = kept[undominated(technology.points[kept])]
+            kept = kept[~simplex.inefficient(technology, kept, kept)]
+        return kept
+
+    def _record_vertices(
+        self, units: Indices, reference: Indices, vertices: simplex.Vertices
+    ) -> None:
+        rules = len(self._technology.rules)
+        self._record_prices(units, vertices.prices)
+        rows = np.flatnonzero(vertices.unique_mix)
+        generators, mix = vertices.generators[rows], vertices.mix[rows]
+        is_slack = generators < self._technology.variable_count
+        self._solution.has_slack[units[rows]] = (is_slack & (mix > TOLERANCE)).any(axis=1)
+        candidates = reference.tolist()
+        for unit, members, amounts in zip(
+            units[rows].tolist(), generators.tolist(), mix.tolist(), strict=True
+        ):
+            self._solution.peers[unit] = {
+                candidates[member - rules]: amount
+                for member, amount in sorted(zip(members, amounts, strict=True))
+                if member >= rules and amount > 0
+            }
+
+    def _record_prices(self, units: Indices | int, prices: Floats) -> None:
+        technology = self._technology
+        self._solution.weights[units] = prices[..., : technology.variable_count] / technology.scale
+        self._solution.intercepts[units] = prices[..., -1] if technology.has_intercept else 0
+
+    def _solve_alone(
+        self, unit: int, reference: Indices, vertices: simplex.Vertices, row: int
+    ) -> None:
+        model, solution = self._model, self._solution
+        proven = vertices.proven[row]
+        prices = vertices.prices[row] if proven else np.ones(vertices.prices.shape[1])
+        if model.super_efficiency and not (proven and solution.scores[unit] != 1):
+            # Without this unit, those that it outdid may shape the frontier.
+            reference, proven = np.delete(np.arange(len(solution.scores)), unit), False
+        alone = OneUnit(self._programme, self._technology, unit, reference)
+
+        if not (proven and vertices.unique_prices[row]):
+            try:
+                score = alone.score(prices)
+            except Unbounded:
+                if not model.super_efficiency:
+                    raise
+                solution.refuse(unit, model.out_of_reach)
+                return
+            if not proven:
+                solution.scores[unit], prices = _snapped(np.array(score)), alone.prices
+            if model.details:
+                self._choose_prices(unit, alone)
+
+        if solution.scores[unit] < 0:
+            solution.refuse(unit, NEGATIVE)
+        elif proven and (not model.details or vertices.unique_mix[row]):
+            return
+        elif proven and solution.scores[unit] == 1 and self._weighs_everything(unit, prices):
+            solution.peers[unit] = {unit: 1.0}
+        else:  # the mix also proves a score that came from HiGHS
+            solution.peers[unit], solution.has_slack[unit] = alone.mix(prices)
+
+    def _choose_prices(self, unit: int, alone: OneUnit) -> None:
+        if self._model.share_ranges:
+            for variable in range(self._model.input_count):
+                least, greatest = alone.share_range(variable)
+                self._solution.least_shares[unit, variable] = least
+                self._solution.greatest_shares[unit, variable] = greatest
+        alone.choose_prices()
+        self._record_prices(unit, alone.prices)
+
+    def _weighs_everything(self, unit: int, prices: Floats) -> bool:
+        """A variable that has a weight in the chosen optimum, or in this one, has no slack."""
+        technology = self._technology
+        chosen = self._solution.weights[unit] * technology.scale
+        weights = chosen + prices[: technology.variable_count]
+        return bool(weights.min() > NEAR_TIE * weights.max())
+
+
+def _snapped(scores: Floats) -> Floats:
+    """Without the rounding around 0 and 1, so that `efficiency = 1` finds the frontier."""
+    scores = np.where(np.abs(scores - 1) <= TOLERANCE, 1, scores)
+    return np.where((scores <= 0) & (scores > -TOLERANCE), 0, scores)

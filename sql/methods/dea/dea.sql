@@ -1,0 +1,53 @@
+-- Data envelopment analysis (Charnes, Cooper and Rhodes 1978; Banker, Charnes and Cooper 1984):
+-- one row per unit. The programmes are solved in pydemo/solvers/dea.
+
+-- With `amounts`, the values that the results rest on, which a kept study stores.
+CREATE TEMP MACRO pydemo_dea_units(users_relation, unit_name, group_name, options) AS TABLE
+WITH pydemo_solved AS MATERIALIZED (
+    SELECT
+        keys,
+        pydemo_dea_scores(column_names, cells, to_json(options)) AS answer
+    FROM pydemo_whole_relation(users_relation, unit_name, group_name, NULL)
+)
+
+SELECT
+    own_keys.*,
+    results.*
+FROM pydemo_answer_rows('pydemo_solved');
+
+CREATE TEMP MACRO dea(
+    relation, unit, inputs, outputs, rts := 'crs', orientation := 'input', bounds := NULL,
+    super_efficiency := FALSE, group_by := NULL, details := TRUE
+) AS TABLE
+SELECT
+    COLUMNS(
+        lambda c: details::VARCHAR <> 'false' OR c IN ('frontier', 'unit', 'efficiency', 'reason')
+    )
+FROM (
+    SELECT
+        scored.frontier,
+        scored.unit,
+        efficiency,
+        efficient,
+        weights,
+        intercept,
+        shares,
+        peers,
+        slacks,
+        targets,
+        reason
+    FROM pydemo_dea_units(relation, unit, group_by, {
+        'relation': relation, 'unit': unit, 'inputs': inputs, 'outputs': outputs, 'rts': rts,
+        'orientation': orientation, 'bounds': bounds, 'super_efficiency': super_efficiency,
+        'group_by': group_by, 'details': details
+    }) AS scored
+)
+ORDER BY 1, 2;
+
+COMMENT ON MACRO TABLE dea IS
+'Efficiency of each unit of any relation, with weights, shares, peers, slacks and targets.
+rts: crs, vrs, irs, drs or fdh. orientation: input or output. bounds on ratios of weights:
+''observed'', or as in {''a/b'': [0.2, 5]}. group_by names a column, for a frontier per value.
+super_efficiency leaves each unit out of its own frontier. details := false gives scores only.
+Example: WITH shops(shop, staff, sales) AS (VALUES (''A'', 2, 1), (''B'', 3, 3), (''C'', 5, 4))
+FROM dea(''shops'', ''shop'', [''staff''], [''sales''], rts := ''vrs'')';

@@ -1,0 +1,160 @@
+"""Opening files: ours, older, newer, damaged and other people's."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+from helpers import first_ex, value
+from snapshots import make_outdated, snapshot
+
+import pydemo
+from pydemo.database import resources
+
+
+@pytest.fixture
+def file(denmark_file, tmp_path):
+    return Path(shutil.copy(denmark_file, tmp_path / "mine.duckdb"))
+
+
+def run(file, sql):
+    with duckdb.connect(file) as con:
+        con.execute(sql)
+
+
+def refused_untouched(file, message):
+    before = file.read_bytes()
+    for read_only in (False, True):
+        with pytest.raises(pydemo.Error, match=message):
+            pydemo.connect(file, read_only)
+    assert file.read_bytes() == before
+    assert list(file.parent.iterdir()) == [file]
+
+
+def test_opening_an_up_to_date_file_writes_nothing(file):
+    before = file.read_bytes(), file.stat().st_mtime_ns
+    with pydemo.connect(file) as con:
+        assert first_ex(con, "DNK/2012/male") > 0
+        assert list(file.parent.iterdir()) == [file]
+    assert (file.read_bytes(), file.stat().st_mtime_ns) == before
+
+
+@pytest.mark.parametrize(
+    "newer",
+    [
+        "INSERT INTO internal.migration VALUES (9999, 'later', '2100-01-01')",
+        "UPDATE internal.definition SET release = '99.0.0', digest = 'later'",
+    ],
+)
+def test_newer_file(file, newer):
+    run(file, newer)
+    refused_untouched(file, "newer pydemo.*Upgrade pydemo")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: b"area,year\nDNK,2012\n" * 999,
+        lambda data: b"SQLite format 3\0" + data[16:],
+        lambda data: data[:20_000],
+        lambda data: data[:12_288] + bytes(len(data) - 12_288),
+    ],
+    ids=["empty", "text", "sqlite", "cut short", "zeroed"],
+)
+def test_damaged_file(file, damage):
+    file.write_bytes(damage(file.read_bytes()))
+    refused_untouched(file, "restore it from a copy")
+
+
+@pytest.mark.parametrize(
+    ("theirs", "name"),
+    [
+        ("CREATE TABLE Life_Table (x INT)", "life_table"),
+        ("CREATE MACRO arriaga(x) AS x", "arriaga"),
+        ("CREATE VIEW saved_comparison AS SELECT 1", "saved_comparison"),
+        (
+            "CREATE SCHEMA internal; CREATE TABLE internal.migration (id TEXT);"
+            "CREATE TABLE internal.definition (word TEXT)",
+            "internal.definition, internal.migration",
+        ),
+    ],
+)
+def test_somebody_elses_file_with_our_names(tmp_path, theirs, name):
+    run(tmp_path / "theirs.duckdb", theirs)
+    refused_untouched(tmp_path / "theirs.duckdb", f"names that pydemo needs: {name}")
+
+
+def test_somebody_elses_file_without_clashes_gains_pydemo(tmp_path):
+    file = tmp_path / "theirs.duckdb"
+    run(file, "CREATE TABLE deaths AS SELECT 7 AS n")
+    with pytest.raises(pydemo.Error, match="not a pydemo database yet"):
+        pydemo.connect(file, read_only=True)
+    with pydemo.connect(file) as con:
+        assert value(con, "SELECT n + (SELECT count(*) FROM life_table) FROM deaths") == 7
+
+
+def test_a_data_file_is_not_taken_for_a_database(tmp_path):
+    (tmp_path / "deaths.csv").write_text("a,b\n1,2\n")
+    refused_untouched(tmp_path / "deaths.csv", "not a DuckDB database")
+
+
+def test_an_upgraded_file_equals_a_fresh_one_and_keeps_the_users_objects(file):
+    mine = """CREATE TABLE notes AS SELECT 'keep' AS note;
+        CREATE VIEW at_birth AS FROM life_table WHERE age = 0;
+        CREATE MACRO twice(x) AS 2 * x;
+        INSERT INTO saved_comparison VALUES ('DNK/1974/male', 'DNK/2012/male')"""
+    run(file, mine)
+    fresh = snapshot(file)
+    make_outdated(file)
+    assert snapshot(file) != fresh
+    with pydemo.connect(file) as con:
+        assert value(con, "SELECT twice(count(*)) FROM at_birth") == 156
+    assert snapshot(file) == fresh
+
+
+def test_an_older_file_is_read_without_being_written(file):
+    make_outdated(file)
+    before = file.read_bytes()
+    with pytest.warns(UserWarning, match="pydemo migrate"):
+        con = pydemo.connect(file, read_only=True)
+    with con:
+        assert first_ex(con, "DNK/2012/male") == pytest.approx(78.06, abs=0.005)
+    assert file.read_bytes() == before
+
+
+def test_a_users_object_in_the_way_of_a_new_name_is_not_replaced(file):
+    run(file, "DELETE FROM internal.definition WHERE name = 'counts'")
+    make_outdated(file)
+    refused_untouched(file, "names that pydemo needs: counts")
+
+
+def test_a_failing_migration_is_named_and_undone(file, tmp_path, monkeypatch):
+    later = shutil.copytree(resources.MIGRATIONS, tmp_path / "migrations")
+    monkeypatch.setattr(resources, "MIGRATIONS", later)
+    (later / "9000_good.sql").write_text("CREATE TABLE internal.later AS SELECT 1 AS one;")
+    (later / "9001_bad.sql").write_text("FROM nowhere;")
+    before = snapshot(file)
+    with pytest.raises(pydemo.Error, match=r"9001_bad\.sql failed"):
+        pydemo.connect(file)
+    assert snapshot(file) == before
+    (later / "9001_bad.sql").unlink()
+    with pydemo.connect(file) as con:
+        assert value(con, "SELECT max(version) FROM internal.migration, internal.later") == 9000
+
+
+def test_a_file_that_another_program_holds(file):
+    hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", hold, file], **pipes) as holder:
+        holder.stdout.readline()
+        with pytest.raises(pydemo.Error, match=rf"in use by another program.*{holder.pid}.*Close"):
+            pydemo.connect(file, read_only=True)
+
+
+def test_lambdas_are_stored_in_the_syntax_that_later_clients_keep(file):
+    body = "SELECT macro_definition FROM duckdb_functions() WHERE function_name = 'group_of'"
+    with duckdb.connect(file, read_only=True) as con:
+        assert "lambda" in value(con, body)

@@ -1,0 +1,57 @@
+"""The catalog lists every public name, and the reference is made from it."""
+
+import runpy
+import shutil
+from pathlib import Path
+
+import duckdb
+
+import pydemo
+from pydemo import udf
+
+pytest_plugins = ["shared_files"]
+
+DOCS = Path(__file__).parents[3] / "docs"
+PUBLIC = """SELECT table_name, 'table' FROM duckdb_tables() WHERE {0}
+UNION SELECT view_name, 'view' FROM duckdb_views() WHERE {0}
+UNION SELECT function_name, replace(function_type, '_', ' ') FROM duckdb_functions() WHERE {0}
+""".format("schema_name = 'main' AND NOT internal")
+
+
+def test_every_public_name_is_listed(con):
+    names = {*con.execute(PUBLIC).fetchall(), *((f.name, "function") for f in udf.functions())}
+    public = sorted(entry for entry in names if not entry[0].startswith("pydemo_"))
+    assert ("hristov", "table macro") in public
+    assert sorted(con.execute("SELECT name, kind FROM catalog").fetchall()) == public
+
+
+def test_every_example_uses_its_name_and_works(example_file, tmp_path):
+    with pydemo.connect(shutil.copy(example_file, tmp_path)) as con:
+        listed = "SELECT name, kind, needs_python, description, example FROM catalog"
+        for name, kind, needs_python, description, example in con.execute(listed).fetchall():
+            assert name in example
+            assert description.endswith("."), name
+            # test_stored_definitions.py runs the stored macros' examples and reads every view.
+            if needs_python or kind == "table":
+                con.execute(example).fetchall()
+            elif kind == "view":
+                con.execute(f"DESCRIBE {example}")
+
+
+def test_a_plain_client_sees_only_what_it_can_use(path):
+    with pydemo.connect(path) as con:
+        stored = con.execute("FROM catalog WHERE NOT needs_python").fetchall()
+        assert ("sgn_split",) in con.sql("SELECT name FROM catalog WHERE needs_python").fetchall()
+        con.execute("CREATE VIEW mine AS SELECT 1")
+    with duckdb.connect() as plain:
+        plain.execute(f"ATTACH '{path}' AS other (READ_ONLY)")
+        assert plain.execute("FROM other.catalog").fetchall() == stored
+        unit = "SELECT description FROM other.catalog_column WHERE (name, column_name) = (?, ?)"
+        assert "in years" in plain.execute(unit, ["life_table", "ex"]).fetchone()[0]
+
+
+def test_the_reference_is_current(con):
+    reference = runpy.run_path(str(DOCS / "generate.py"))["reference"]
+    written = (DOCS / "sql-reference.md").read_text(encoding="utf-8")
+    is_current = written == reference(con)
+    assert is_current, "run: python docs/generate.py"

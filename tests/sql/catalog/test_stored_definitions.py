@@ -1,0 +1,94 @@
+"""The demo's file carries the methods, described, for clients that have no pydemo."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+from outside import lacking
+from pytest import approx
+
+pytest_plugins = ["shared_files"]
+
+FLAT = {"BOOLEAN", "TINYINT", "SMALLINT", "INTEGER", "BIGINT", "DOUBLE", "VARCHAR", "TIMESTAMP"}
+
+
+@pytest.fixture(scope="module")
+def plain(example_file):
+    with duckdb.connect(example_file, read_only=True) as con:
+        yield con
+
+
+@pytest.fixture(scope="module")
+def columns(plain):
+    return plain.execute(
+        """SELECT table_name, column_name, data_type, comment FROM duckdb_columns()
+        WHERE schema_name = 'main' AND NOT internal
+            AND table_name <> 'braynova_units' -- the demo's stand-in for a user's own table"""
+    ).fetchall()
+
+
+def answers_of(version, path):
+    """From a process that has that DuckDB and no other package, so no pydemo either."""
+    client = Path(os.environ.get("PYDEMO_DUCKDB_CLIENTS", "none")) / version
+    if client.is_dir():
+        command, environment = [sys.executable, "-S"], {**os.environ, "PYTHONPATH": str(client)}
+    elif duckdb.__version__.startswith(f"{version}."):
+        command, environment = [sys.executable], None
+    else:
+        lacking(
+            f"pip install --target FOLDER/{version} 'duckdb=={version}.*', "
+            "and set PYDEMO_DUCKDB_CLIENTS to FOLDER"
+        )
+    script = Path(__file__).parents[2] / "support" / "plain_client.py"
+    run = subprocess.run([*command, script, path], env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    printed = json.loads(run.stdout)
+    assert printed["version"].startswith(f"{version}.")
+    return printed["answers"]
+
+
+@pytest.fixture(scope="module")
+def our_answers(example_file):
+    return answers_of("1.5", example_file)
+
+
+def test_no_python_function_is_there(plain):
+    with pytest.raises(duckdb.CatalogException):
+        plain.execute("SELECT sgn_split([1], [2])")
+
+
+def test_every_view_and_example_answers_without_pydemo(our_answers):
+    assert our_answers['SELECT * FROM "main"."life_table"'][0] >= 7800
+    assert {query: answer for query, answer in our_answers.items() if isinstance(answer, str)} == {}
+
+
+def test_no_result_is_inf_or_nan(our_answers):
+    # One such value would carry through to the sum.
+    assert [query for query, (_, total) in our_answers.items() if not total < float("inf")] == []
+
+
+@pytest.mark.parametrize("version", ["1.4", "2.0"])
+def test_other_clients_give_the_same_answers(version, example_file, our_answers):
+    theirs = answers_of(version, example_file)
+    assert theirs.keys() == our_answers.keys()
+    for query, answer in our_answers.items():
+        # Versions sum in different orders, and Horiuchi's differences are of nearly equal values.
+        assert theirs[query] == approx(answer, rel=1e-9, abs=1e-9), query
+
+
+def test_public_columns_are_flat(columns):
+    assert [column for column in columns if column[2] not in FLAT] == []
+
+
+def test_public_columns_are_described(columns):
+    assert [column for column in columns if not column[3]] == []
+
+
+def test_no_view_has_two_columns_of_one_name(columns):
+    # DuckDB would keep both, and number the second.
+    names = {(table, column.lower()) for table, column, *_ in columns}
+    assert [(t, c) for t, c in names if c.endswith(("_1", ":1")) and (t, c[:-2]) in names] == []
