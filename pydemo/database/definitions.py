@@ -53,6 +53,7 @@ class Script:
 @cache
 def scripts() -> list[Script]:
     paths = sorted(resources.SQL.rglob("*.sql"), key=Path.as_posix)
+    paths = [path for path in paths if resources.STATEMENTS not in path.parents]
     return [Script(path, path.read_text(encoding="utf-8")) for path in paths]
 
 

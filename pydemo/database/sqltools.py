@@ -6,6 +6,7 @@ from typing import Any
 
 import duckdb
 
+from pydemo.database import resources
 from pydemo.errors import Error
 
 Connection = duckdb.DuckDBPyConnection
@@ -13,6 +14,12 @@ Connection = duckdb.DuckDBPyConnection
 
 def quoted(identifier: str) -> str:
     return '"' + identifier.replace('"', '""') + '"'
+
+
+def statement(name: str) -> str:
+    """The text of sql/statements/NAME.sql, without its last semicolon, so that it can be nested."""
+    text = (resources.STATEMENTS / f"{name}.sql").read_text(encoding="utf-8")
+    return text.rstrip().removesuffix(";")
 
 
 def scalar(con: Connection, query: str, parameters: object = None) -> Any:
