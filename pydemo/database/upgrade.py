@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from pydemo.database import definitions, resources
 from pydemo.database.definitions import Script
-from pydemo.database.settle import settle_all
+from pydemo.database.cache import refresh_cache
 from pydemo.database.sqltools import Connection, scalar, transaction
 from pydemo.errors import Error
 from pydemo.version import VERSION
 
 _CREATE_TABLE = re.compile(r"^CREATE TABLE ([\w.]+)", re.M)
+_DROP_TABLE = re.compile(r"^DROP TABLE ([\w.]+)", re.M)
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def apply_upgrade(con: Connection, upgrade: Upgrade) -> None:
             )
         definitions.create_stored(con)
         if not upgrade.is_new:
-            settle_all(con)
+            con.execute("DELETE FROM internal.cache")
+            refresh_cache(con)
 
 
 def _has_ledger(con: Connection) -> bool:
@@ -107,6 +109,8 @@ def _refuse_clashes(con: Connection, path: str, upgrade: Upgrade) -> None:
     wanted = {(kind != "VIEW", name) for kind, name in definitions.stored_objects()}
     for script in upgrade.migrations.values():
         wanted |= {(False, name) for name in _CREATE_TABLE.findall(script.text)}
+        if not upgrade.is_new:
+            theirs -= {(False, name) for name in _DROP_TABLE.findall(script.text)}
     if clashes := sorted({name for _, name in theirs & wanted}):
         raise Error(
             f"{path} has objects of its own under names that pydemo needs: {', '.join(clashes)}. "

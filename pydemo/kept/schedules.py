@@ -7,6 +7,7 @@ from dataclasses import asdict, astuple, dataclass
 import duckdb
 
 from pydemo.database.sqltools import Connection, require_writable, temporary_table, transaction
+from pydemo.database.input_tables import delete_series
 from pydemo.errors import Error, plain_message
 from pydemo.loading import load_frames
 
@@ -174,9 +175,8 @@ def _sources(con: Connection, names: list[str], method: str) -> list[str]:
         measures += ["mx", "qx", "lx"]
     found = con.execute(
         """SELECT stratum, place FROM internal.stratum
-        WHERE stratum IN (SELECT unnest($names)) OR (
-            place IN (SELECT unnest($names)) AND stratum_id IN (
-                SELECT stratum_id FROM internal.series WHERE list_contains($measures, measure)))
+        WHERE stratum IN (SELECT unnest($names)) OR (place IN (SELECT unnest($names))
+            AND list_has_any($measures, list_transform(contents, lambda one: one.measure)))
         ORDER BY place, year, year_to, sex""",
         {"names": names, "measures": measures},
     ).fetchall()
@@ -212,9 +212,8 @@ def _check_targets(
 ) -> None:
     kept = _kept(con)
     occupied = con.execute(
-        """SELECT stratum FROM internal.stratum WHERE dataset = ? AND stratum_id IN (
-            SELECT stratum_id FROM internal.series
-            WHERE measure NOT IN ('births', 'prevalence', 'sample_size')) ORDER BY stratum""",
+        """SELECT DISTINCT stratum FROM internal.series WHERE dataset = ?
+            AND measure NOT IN ('births', 'prevalence', 'sample_size') ORDER BY stratum""",
         [dataset],
     ).fetchall()
     for (label,) in occupied:
@@ -258,13 +257,13 @@ def _store(con: Connection, plan: dict[str, str], dataset: str, recipe: _Recipe)
 
 def _drop_earlier(con: Connection) -> None:
     """Only series that were kept go. The load refuses to overwrite any other."""
+    delete_series(
+        con,
+        """SELECT area, stratum, measure, cause FROM internal.series JOIN internal.kept_stratum USING (stratum)
+       SEMI JOIN pydemo_plan USING (stratum) SEMI JOIN kept_schedule USING (stratum) WHERE measure IN measures""",
+    )
     con.execute(
-        """DELETE FROM internal.series WHERE (stratum_id, measure) IN (
-            SELECT (stratum_id, unnest(measures)) FROM internal.kept_stratum
-            JOIN internal.stratum USING (stratum)
-            SEMI JOIN pydemo_plan USING (stratum)
-            SEMI JOIN kept_schedule AS intact USING (stratum));
-        DELETE FROM internal.kept_stratum
+        """DELETE FROM internal.kept_stratum
         WHERE stratum NOT IN (SELECT stratum FROM kept_schedule)"""
     )
 
@@ -276,7 +275,7 @@ def _tidy_frames(con: Connection, dataset: str) -> list[object]:
             concat(year, '-' || nullif(year_to, year)) AS year,
             unnest(ages) || coalesce('-' || (unnest(ages[2:]) - 1), '+') AS age,
             unnest(amounts) AS amount
-        FROM pydemo_new JOIN internal.stratum ON source = stratum""",
+        FROM pydemo_new""",
         [dataset],
     ).df()
     return [
@@ -287,7 +286,7 @@ def _tidy_frames(con: Connection, dataset: str) -> list[object]:
 
 def _require_life_tables(con: Connection) -> None:
     refusals = con.execute(
-        """SELECT source, refusal FROM pydemo_plan JOIN internal.status USING (stratum)
+        """SELECT source, refusal FROM pydemo_plan JOIN internal.stratum USING (stratum)
         WHERE refusal IS NOT NULL ORDER BY source LIMIT 1"""
     ).fetchall()
     for source, refusal in refusals:
@@ -303,7 +302,7 @@ def _record(con: Connection, recipe: _Recipe) -> None:
         FROM pydemo_plan JOIN pydemo_new USING (source) GROUP BY stratum, source"""
     with temporary_table(con, "pydemo_recipes", recipes, astuple(recipe)):
         con.execute(
-            """INSERT INTO internal.kept_stratum BY NAME
+            """INSERT INTO internal.kept_stratum BY NAME WITH labels AS (SELECT source AS label FROM pydemo_recipes), strata AS (FROM internal.strata_near('labels'))
             SELECT *, make_timestamp(epoch_us(now())) AS kept_at
-            FROM pydemo_recipes JOIN internal.kept_digests('pydemo_recipes') USING (stratum)"""
+            FROM pydemo_recipes JOIN internal.kept_digests('pydemo_recipes', 'strata') USING (stratum)"""
         )

@@ -118,5 +118,5 @@ def _require_database(con: Connection, writable: bool = True) -> None:
     if writable:
         require_writable(con)
     ours = "SELECT count(*) FROM duckdb_tables() WHERE (schema_name, table_name) = (?, ?)"
-    if not scalar(con, ours, ["internal", "series"]):
+    if not scalar(con, ours, ["internal", "cache"]):
         raise Error("This is no pydemo database. Open the file with pydemo.connect.")

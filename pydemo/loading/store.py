@@ -1,204 +1,114 @@
-"""Putting checked series into the file."""
+"""Putting checked series into the input tables."""
 
 import math
-from typing import Any
+from itertools import groupby
 
-import numpy as np
 import pyarrow as pa
 
-from pydemo.database.settle import settle
-from pydemo.database.sqltools import Connection, registered, scalar, temporary_table
+from pydemo.database.cache import refresh_cache
+from pydemo.database.input_tables import delete_series, insert_rows
+from pydemo.database.sqltools import Connection, registered, statement, temporary_table
 from pydemo.errors import Error
-from pydemo.loading.checks.cells import NO_SPOT, Key, Origins, Series, Stratum
+from pydemo.loading.checks.cells import NO_SPOT, Key, Origins, Stratum
 from pydemo.loading.form import PUBLISHED_E0
-
-_STRATUM_TYPES = (pa.string(), pa.string(), pa.string(), pa.int32(), pa.int32(), pa.string())
-
-# Strata that are new to the file get the ids after its last, place by place.
-_LABELLED = """
-WITH labelled AS (
-    SELECT *, internal.place_label(dataset, area, subgroup) AS place,
-        internal.stratum_label(place, year, year_to, sex) AS stratum
-    FROM pydemo_new_strata
-)
-SELECT labelled.*, stored.stratum_id IS NULL AS is_new, coalesce(
-    stored.stratum_id,
-    (SELECT coalesce(max(stratum_id), 0) FROM internal.stratum) + row_number() OVER (
-        PARTITION BY stored.stratum_id IS NULL
-        ORDER BY labelled.place, labelled.year, labelled.year_to, labelled.sex)
-)::INTEGER AS stratum_id
-FROM labelled LEFT JOIN internal.stratum AS stored USING (stratum)"""
-
-_COMPARED = """
-SELECT stratum_id, measure, cause, position,
-    old.ages <> new.ages OR old.amounts IS DISTINCT FROM new.amounts AS differs
-FROM pydemo_series AS new JOIN internal.series AS old USING (stratum_id, measure, cause)"""
-
-# Replacing a measure by cause replaces its whole list of causes, or renamed ones would count twice.
-# New deaths outdate the old ones' split into triangles.
-_OUTDATED = """
-SELECT stratum_id, measure, cause FROM pydemo_compared WHERE differs
-UNION
-SELECT stratum_id, measure, cause FROM internal.series
-ANTI JOIN pydemo_compared USING (stratum_id, measure, cause)
-WHERE $replace AND (
-    (cause <> '' AND (stratum_id, measure) IN (
-        SELECT stratum_id, measure FROM pydemo_series WHERE cause <> ''))
-    OR (measure = 'deaths_lower_triangle' AND stratum_id IN (
-        SELECT stratum_id FROM pydemo_compared
-        WHERE differs AND measure = 'deaths' AND cause = '')))"""
-
-_CHANGED = """
-SELECT stratum_id, place FROM pydemo_labelled WHERE stratum_id IN (
-    SELECT stratum_id FROM pydemo_outdated
-    UNION SELECT stratum_id FROM pydemo_series ANTI JOIN pydemo_compared USING (position))"""
-
-_WRITE = (
-    """INSERT INTO internal.stratum BY NAME
-    SELECT * EXCLUDE (number, is_new, has_series, e0) FROM pydemo_labelled
-    WHERE is_new AND has_series ORDER BY stratum_id""",
-    "DELETE FROM internal.series WHERE (stratum_id, measure, cause) IN (FROM pydemo_outdated)",
-)
-
-_NEW_E0 = """
-SELECT stratum, dataset, area, e0 FROM pydemo_labelled WHERE e0 IS NOT NULL
-EXCEPT FROM internal.published_e0"""
+from pydemo.loading.options import LOWER_TRIANGLE
+from pydemo.loading.rows import Table, as_lists, as_rows
 
 
 def store(
-    con: Connection, table: dict[Key, Series], origins: Origins, replace: bool, dry_run: bool
+    con: Connection, table: Table, origins: Origins, replace: bool, dry_run: bool
 ) -> tuple[int, int, int]:
-    """Store and settle. Returns the number of strata changed, and their errors and warnings."""
-    strata = list(dict.fromkeys(key.stratum for key in table))
+    """Returns the number of strata changed, and their errors and warnings."""
+    _refuse_shared_labels(con, table, origins)
+    keys = sorted((k for k in table if k.measure not in (PUBLISHED_E0, LOWER_TRIANGLE)), key=_order)
+    compared = statement("load/compared")
     with (
-        registered(con, "pydemo_new_strata", _strata_table(strata, table)),
-        temporary_table(con, "pydemo_labelled", _LABELLED),
+        registered(con, "pydemo_series", as_lists(keys, table)),
+        temporary_table(con, "pydemo_compared", compared, {"replace": replace}),
     ):
-        _refuse_shared_labels(con, strata, table, origins)
-        ids = scalar(con, "SELECT list(stratum_id ORDER BY number) FROM pydemo_labelled")
-        id_of: dict[Stratum, int] = dict(zip(strata, ids, strict=True))
-        keys = [key for key in table if key.measure != PUBLISHED_E0]
-        keys.sort(key=lambda key: id_of[key.stratum])
-        series = _series_table(keys, table, id_of)
-        with (
-            registered(con, "pydemo_series", series),
-            temporary_table(con, "pydemo_compared", _COMPARED),
-            temporary_table(con, "pydemo_outdated", _OUTDATED, {"replace": replace}),
-        ):
-            if not replace:
-                _refuse_different_values(con, keys, table, origins)
-            changed = con.execute(_CHANGED).fetchall()
-            e0_changed = con.execute(
-                f"SELECT stratum_id FROM pydemo_labelled SEMI JOIN ({_NEW_E0}) USING (stratum)"
-            ).fetchall()
-            if not dry_run:
-                _write(con, series, has_new_e0=bool(e0_changed))
-        del series
-        if changed and not dry_run:
-            table.clear()  # makes room for the life tables
-            pa.default_memory_pool().release_unused()
-            settle(con, sorted({place for _, place in changed}))
-        errors, warnings = (0, 0) if dry_run else _problems(con)
-    return len({row[0] for row in changed + e0_changed}), errors, warnings
+        if not replace:
+            _refuse_different_values(con, keys, table, origins)
+        stored = con.execute(
+            "SELECT stratum, position, is_outdated FROM pydemo_compared"
+        ).fetchall()
+        same = {position for _, position, is_outdated in stored if not is_outdated}
+        fresh = [key for position, key in enumerate(keys) if position not in same]
+        figures = _new_figures(con, table)
+        changed = {label for label, _, is_outdated in stored if is_outdated}
+        changed |= {*map(str, {key.stratum for key in fresh}), *figures["stratum"]}
+        if dry_run:
+            return len(changed), 0, 0
+        if any(is_outdated for _, _, is_outdated in stored):
+            delete_series(con, "FROM pydemo_compared WHERE is_outdated")
+        for measure, own in groupby(fresh, key=lambda key: key.measure):
+            insert_rows(con, measure, as_rows(list(own), table))
+        if figures["stratum"]:
+            with registered(con, "pydemo_figures", pa.table(figures)):
+                con.execute("INSERT OR REPLACE INTO internal.published_e0 FROM pydemo_figures")
+        table.clear()  # makes room for the life tables
+        pa.default_memory_pool().release_unused()
+        refresh_cache(con)
+        areas = sorted({key.stratum.area for key in keys})
+        counting = con.execute(statement("load/problem_counts"), {"areas": areas or [""]})
+        [(errors, warnings)] = counting.fetchall()
+    return len(changed), errors, warnings
 
 
-def _write(con: Connection, series: Any, has_new_e0: bool) -> None:
-    for statement in _WRITE:
-        con.execute(statement)
-    same = con.execute("SELECT position FROM pydemo_compared WHERE NOT differs").fetchnumpy()
-    if len(same["position"]):
-        series = series.filter(~np.isin(np.arange(len(series)), same["position"]))
-    # DuckDB takes one large batch of lists slowly, and on one thread.
-    fresh = series.drop_columns("position")
-    fresh = pa.Table.from_batches(fresh.to_batches(2048), fresh.schema)
-    with registered(con, "pydemo_fresh", fresh):
-        con.execute("INSERT INTO internal.series BY NAME FROM pydemo_fresh")
-    if has_new_e0:
-        con.execute(f"INSERT OR REPLACE INTO internal.published_e0 {_NEW_E0}")
+def _order(key: Key) -> tuple[object, ...]:
+    """Rows that lie by area let a query on one area skip the rest."""
+    dataset, area, subgroup, *period_and_sex = key.stratum
+    return key.measure, area, dataset or "", subgroup or "", *period_and_sex, key.cause
 
 
-def _problems(con: Connection) -> tuple[int, int]:
-    [(errors, warnings)] = con.execute(
-        """SELECT count(*) FILTER (severity = 'error'), count(*) FILTER (severity = 'warning')
-        FROM data_problem SEMI JOIN pydemo_labelled USING (stratum)"""
-    ).fetchall()
-    return errors, warnings
+def _new_figures(con: Connection, table: Table) -> dict[str, list[object]]:
+    """Columns for internal.published_e0."""
+    given = {
+        key.stratum: own.amounts[0] for key, own in table.items() if key.measure == PUBLISHED_E0
+    }
+    stored = dict(con.execute("SELECT stratum, e0 FROM internal.published_e0").fetchall())
+    new = [own for own, e0 in given.items() if stored.get(str(own)) != e0]
+    return {
+        "stratum": [str(own) for own in new],
+        "dataset": [own.dataset for own in new],
+        "area": [own.area for own in new],
+        "e0": [given[own] for own in new],
+    }
 
 
-def _strata_table(strata: list[Stratum], table: dict[Key, Series]) -> Any:
-    fields = zip(Stratum._fields, zip(*strata, strict=True), _STRATUM_TYPES, strict=True)
-    e0 = {key.stratum: own.amounts[0] for key, own in table.items() if key.measure == PUBLISHED_E0}
-    with_series = {key.stratum for key in table if key.measure != PUBLISHED_E0}
-    return pa.table(
-        {name: pa.array(values, kind) for name, values, kind in fields}
-        | {
-            "number": np.arange(len(strata)),
-            "has_series": [stratum in with_series for stratum in strata],
-            "e0": pa.array([e0.get(stratum) for stratum in strata], pa.float64()),
-        }
-    )
-
-
-def _series_table(keys: list[Key], table: dict[Key, Series], id_of: dict[Stratum, int]) -> Any:
-    series = [table[key] for key in keys]
-    offsets = np.cumsum([0, *(len(own.spans) for own in series)])
-    ages = np.concatenate([np.empty(0, np.int32), *(own.spans for own in series)])
-    amounts = np.concatenate([np.empty(0), *(own.amounts for own in series)])
-    return pa.table(
-        {
-            "position": np.arange(len(keys)),
-            "stratum_id": pa.array([id_of[key.stratum] for key in keys], pa.int32()),
-            "measure": pa.array([key.measure for key in keys], pa.string()),
-            "cause": pa.array([key.cause for key in keys], pa.string()),
-            "ages": pa.LargeListArray.from_arrays(offsets, ages),
-            "amounts": pa.LargeListArray.from_arrays(offsets, pa.array(amounts, from_pandas=True)),
-        }
-    )
-
-
-def _refuse_shared_labels(
-    con: Connection, strata: list[Stratum], table: dict[Key, Series], origins: Origins
-) -> None:
+def _refuse_shared_labels(con: Connection, table: Table, origins: Origins) -> None:
     """A name may hold / or :, as long as the label still means one place."""
-    shared = con.execute(
-        """SELECT place, max(number) FROM (
-            SELECT place, dataset, area, subgroup, number FROM pydemo_labelled
-            UNION ALL SELECT place, dataset, area, subgroup, NULL FROM internal.stratum
-        ) GROUP BY place HAVING count(DISTINCT (dataset, area, subgroup)) > 1 LIMIT 1"""
-    ).fetchall()
-    for place, number in shared:
-        spot = next(own.spot for key, own in table.items() if key.stratum == strata[number])
-        raise Error(
-            f"{origins.locate(spot)}: two different places would share the label {place}. "
-            "Take the / or : out of the name of the area, subgroup or dataset."
-        )
+    stored = con.execute("SELECT DISTINCT dataset, area, subgroup FROM internal.input_row")
+    places = {Stratum(*fields, 0, 0, "").place: fields for fields in stored.fetchall()}
+    for key in {key.stratum[:3]: key for key in table}.values():
+        if places.setdefault(key.stratum.place, key.stratum[:3]) != key.stratum[:3]:
+            raise Error(
+                f"{origins.locate(table[key].spot)}: two different places would share the label "
+                f"{key.stratum.place}. Take the / or : out of the name of the area, subgroup or "
+                "dataset."
+            )
 
 
 def _refuse_different_values(
-    con: Connection, keys: list[Key], table: dict[Key, Series], origins: Origins
+    con: Connection, keys: list[Key], table: Table, origins: Origins
 ) -> None:
-    position = scalar(con, "SELECT min(position) FROM pydemo_compared WHERE differs")
-    if position is None:
-        return
-    [(old_ages, old_amounts)] = con.execute(
-        """SELECT ages, amounts FROM internal.series
-        JOIN pydemo_compared USING (stratum_id, measure, cause) WHERE position = ?""",
-        [position],
-    ).fetchall()
-    key = keys[position]
-    new = table[key]
-    difference, spot = "on other age groups", new.spot
-    if new.spans.tolist() == old_ages:
-        amounts = [None if math.isnan(amount) else amount for amount in new.amounts.tolist()]
-        at = next(at for at, old in enumerate(old_amounts) if old != amounts[at])
-        difference = (
-            f"of {_shown(old_amounts[at])} at age {old_ages[at]}, not {_shown(amounts[at])}"
+    first = "SELECT position, ages, amounts FROM pydemo_compared WHERE differs ORDER BY 1 LIMIT 1"
+    for position, old_ages, old_amounts in con.execute(first).fetchall():
+        key = keys[position]
+        new = table[key]
+        difference, spot = "on other age groups", new.spot
+        if new.spans.tolist() == old_ages:
+            amounts = [None if math.isnan(amount) else amount for amount in new.amounts.tolist()]
+            at = next((at for at, old in enumerate(old_amounts) if old != amounts[at]), None)
+            difference = "in other Lexis triangles"
+            if at is not None:
+                difference = (
+                    f"of {_shown(old_amounts[at])} at age {old_ages[at]}, not {_shown(amounts[at])}"
+                )
+                spot = spot if new.spots[at] == NO_SPOT else int(new.spots[at])
+        raise Error(
+            f"{origins.locate(spot)}: {key.stratum} is already stored with {key.measure} "
+            f"{difference}. Use --replace to overwrite it, or --dataset to keep both."
         )
-        spot = spot if new.spots[at] == NO_SPOT else int(new.spots[at])
-    raise Error(
-        f"{origins.locate(spot)}: {key.stratum} is already stored with {key.measure} {difference}. "
-        "Use --replace to overwrite it, or --dataset to keep both."
-    )
 
 
 def _shown(amount: float | None) -> str:

@@ -16,7 +16,7 @@ ORDER BY age LIMIT 1"""
 
 _PROBLEMS = """SELECT severity, message
 FROM data_problem
-WHERE stratum IN ($base, $other)
+WHERE area IN $areas AND stratum IN ($base, $other)
 ORDER BY list_position(['error', 'warning', 'note'], severity), message"""
 
 
@@ -67,9 +67,8 @@ def _five_year_groups(shared: list[int]) -> list[int]:
 
 
 def _either_has(pair: Pair, condition: str) -> bool:
-    found = f"""SELECT count(*) FROM internal.series JOIN internal.stratum USING (stratum_id)
-        WHERE stratum IN (?, ?) AND {condition}"""
-    return bool(scalar(pair.con, found, [pair.base, pair.other]))
+    found = f"SELECT count(*) FROM observation WHERE area IN ? AND stratum IN ? AND {condition}"
+    return bool(scalar(pair.con, found, [pair.areas, [pair.base, pair.other]]))
 
 
 def _finding(pair: Pair, gaps: Table, arriaga: Table) -> str:

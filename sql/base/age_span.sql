@@ -5,3 +5,7 @@ CASE
     WHEN width = 1 THEN first_age::VARCHAR
     ELSE first_age || '-' || (first_age + width - 1)
 END;
+
+-- The width of the group that several rows are summed into; NULL if one of them is open.
+CREATE MACRO internal.summed_width(width) AS
+if(count(width) = count(*), sum(width)::INTEGER, NULL);

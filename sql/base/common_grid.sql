@@ -7,7 +7,3 @@ CASE
         grids, lambda so_far, grid: list_filter(so_far, lambda bound: list_contains(grid, bound))
     )
 END;
-
--- The grid on which two others meet, or NULL when they are the same and nothing need be regrouped.
-CREATE MACRO internal.meeting_grid(one_grid, another_grid) AS
-if(one_grid = another_grid, NULL, internal.common_grid([one_grid, another_grid]));

@@ -4,3 +4,33 @@ concat(in_dataset || ':', of_area, '/' || of_subgroup);
 
 CREATE MACRO internal.stratum_label(of_place, first_year, last_year, of_sex) AS
 concat(of_place, '/', first_year, '-' || nullif(last_year, first_year), '/', of_sex);
+
+-- A user's argument as text. CREATE MACRO binds the body, which is slow, and refuses a parameter
+-- named like any column on the way, such as `measure`. It stops at a list of unknown type.
+CREATE MACRO internal.as_label(given) AS [given][1]::VARCHAR;
+
+CREATE MACRO internal.label_columns() AS
+['stratum', 'place', 'dataset', 'area', 'subgroup', 'year', 'year_to', 'sex'];
+
+-- Every area that a list of labels may name. There can be several, as a name may hold / or :.
+CREATE MACRO internal.areas_in(labels) AS
+list_distinct(flatten(flatten(list_transform(
+    list_transform(labels, lambda whole: regexp_replace(whole, '[^/]*/[^/]*$', '')),
+    lambda stem: list_transform(range(length(stem)), lambda i: if(
+        i = 0 OR stem[i] = ':',
+        list_transform(range(i + 1, length(stem)), lambda j: if(
+            stem[j + 1] = '/', stem[i + 1:j], NULL
+        )),
+        []
+    ))
+))));
+
+CREATE MACRO internal.no_such_stratum(label) AS
+concat(
+    'There is no stratum ''', label, '''. A label reads [dataset:]area[/subgroup]/period/sex; ',
+    '`pydemo list` and the view stratum show what is loaded.'
+);
+
+CREATE MACRO internal.shared_label(label) AS
+label || ' is the label of two different places. Take the / or : out of the name of the area, '
+|| 'subgroup or dataset.';

@@ -12,3 +12,20 @@ CASE
         coalesce(list_position(age_list, grid_list[i + 1]) - 1, len(age_list))
     )))
 END;
+
+-- Lists added up term by term; sorted first, so that their order cannot change the last digit.
+CREATE MACRO internal.summed_lists(lists) AS
+if(len(lists) = 1, lists[1], list_reduce(
+    list_sort(nullif(lists, [])),
+    lambda so_far, terms: list_transform(list_zip(so_far, terms), lambda two: two[1] + two[2])
+));
+
+-- Several series of `ages` and `amounts` added up on a grid that they share; NULL without one.
+CREATE MACRO internal.summed_series(series_list, shared_grid) AS
+if(shared_grid IS NULL, NULL, internal.summed_lists(list_transform(
+    series_list, lambda part: internal.summed_to_grid(part.amounts, part.ages, shared_grid)
+)));
+
+-- The ages whose amount is missing.
+CREATE MACRO internal.holes(amount_list, age_list) AS
+list_filter(age_list, lambda an_age, i: amount_list[i] IS NULL);

@@ -1,39 +1,93 @@
-CREATE VIEW data_problem AS
-WITH kept AS MATERIALIZED (SELECT * FROM kept_schedule),
+-- The problems that a stratum has by itself. It is one chain, so that a filter on the area gets through.
+CREATE VIEW internal.stratum_problem AS
+WITH strata AS (SELECT * FROM internal.stratum),
+
+caused AS (SELECT * FROM internal.with_causes('strata')),
+
+surveyed AS (SELECT * FROM internal.with_prevalence('caused')),
+
+repaired AS (SELECT * FROM internal.with_repair_findings('surveyed')),
+
+omitted AS (SELECT * FROM internal.with_omissions('repaired')),
 
 found AS (
     SELECT
-        stratum,
-        problem.* EXCLUDE (stratum_id)
-    FROM internal.problem AS problem
-    INNER JOIN internal.stratum USING (stratum_id)
-    UNION ALL BY NAME
-    SELECT * FROM internal.saved_pair_problem
-    UNION ALL BY NAME
-    SELECT * FROM internal.heaping_problem
-    UNION ALL BY NAME
-    SELECT * FROM internal.cause_problem
-    UNION ALL BY NAME
-    SELECT * FROM internal.health_problem
-    UNION ALL BY NAME
-    SELECT * FROM internal.kept_problems('kept')
+        COLUMNS(internal.label_columns()),
+        unnest(
+            list_filter(omissions || repair_findings || doubts, lambda one: one IS NOT NULL),
+            max_depth := 2
+        )
+    FROM internal.with_doubts('omitted')
 )
 
-SELECT
-    found.stratum,
-    strata.* EXCLUDE (stratum_id, stratum),
-    age,
-    severity,
-    kind,
-    message
-FROM found
-LEFT JOIN internal.stratum AS strata ON found.stratum = strata.stratum
-LEFT JOIN kept ON found.stratum = kept.stratum
+SELECT * REPLACE (stratum || ' ' || message AS message) FROM found;
+
+CREATE VIEW data_problem AS
+WITH saved_labels AS (
+    SELECT label FROM internal.saved_side
+    UNION
+    SELECT label FROM internal.kept_label
+),
+
+strata AS MATERIALIZED (
+    SELECT COLUMNS('^(stratum|schedule_id|sex|ages|count_ages|deaths|exposure|refusal)$')
+    FROM internal.strata_near('saved_labels')
+),
+
+kept AS MATERIALIZED (SELECT * FROM internal.kept_schedules('strata')),
+
+saved AS (
+    SELECT
+        base AS stratum,
+        one.schedule_id,
+        format('The saved comparison of {} with {} is left out. {}', base, other, coalesce(
+            if(one.stratum IS NULL, internal.no_such_stratum(base), one.refusal),
+            if(two.stratum IS NULL, internal.no_such_stratum(other), two.refusal),
+            if(list_has_any(one.ages, two.ages), NULL, internal.no_shared_age(base, other))
+        )) AS message
+    FROM main.saved_comparison
+    LEFT JOIN strata AS one ON base = one.stratum
+    LEFT JOIN strata AS two ON other = two.stratum
+)
+
 -- Graduation is the remedy for heaping, and a kept schedule has counts beside its rates by design.
+SELECT problems.*
+FROM internal.stratum_problem AS problems
+LEFT JOIN kept USING (stratum)
 WHERE NOT coalesce(
     (kind = 'age_heaping' AND method = 'graduate') OR (kind = 'two_sources' AND method IS NOT NULL),
     FALSE
-);
+)
+UNION ALL BY NAME
+SELECT
+    stratum,
+    schedule_id.* EXCLUDE (stratum),
+    'error' AS severity,
+    'saved_comparison' AS kind,
+    message
+FROM saved
+WHERE message IS NOT NULL
+UNION ALL BY NAME
+SELECT
+    COLUMNS(internal.label_columns()),
+    'warning' AS severity,
+    'stale_schedule' AS kind,
+    format('{} was made by {} from {}, which {}', stratum, method, source, if(
+        source_exists,
+        'has changed since. `pydemo refresh` makes it again.',
+        'is no longer loaded. Load that again, or remove this dataset.'
+    )) AS message
+FROM kept
+WHERE stale
+UNION ALL BY NAME
+SELECT
+    internal.place_label(dataset, area, subgroup) AS place,
+    'error' AS severity,
+    'shared_label' AS kind,
+    internal.shared_label(place) AS message
+FROM (SELECT DISTINCT dataset, area, subgroup FROM internal.input_row) -- noqa: LT09
+GROUP BY place
+HAVING count(*) > 1;
 
 COMMENT ON VIEW data_problem IS
 'Why a stratum has no life table, and what to know about those that have one.

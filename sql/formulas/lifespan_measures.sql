@@ -1,5 +1,5 @@
--- Life expectancy and the spread of ages at death: one row per schedule, from rows of schedule_id,
--- age, n, mx, qx and ax.
+-- Life expectancy and the spread of ages at death: one row per schedule, from rows of area,
+-- schedule_id, age, n, mx, qx and ax.
 --
 -- Within a closed group, deaths are spread evenly on either side of their mean a, which gives them
 -- a variance of a (n - a) / 3. In the open group the hazard is constant.
@@ -24,11 +24,12 @@ terms AS (
         density - lead(density) OVER upward AS fall,
         if(rise >= 0 AND rise + fall > 0, age + n * rise / (rise + fall), NULL) AS peak_age
     FROM internal.with_person_years('measured_survivors')
-    WINDOW upward AS (PARTITION BY schedule_id ORDER BY age)
+    WINDOW upward AS (PARTITION BY area, schedule_id ORDER BY age)
 ),
 
 totals AS (
     SELECT
+        area,
         schedule_id,
         min(age) AS first_age,
         sum(nLx) / 100000 AS mean_years,
@@ -39,10 +40,11 @@ totals AS (
         -- The adult mode. It is not known where deaths are most dense next to the open group.
         arg_max_null(peak_age, if(age >= 10, density, NULL)) AS modal_age
     FROM terms
-    GROUP BY schedule_id
+    GROUP BY area, schedule_id
 )
 
 SELECT
+    area,
     schedule_id,
     first_age,
     mean_years AS ex,

@@ -1,6 +1,6 @@
 -- From one row per schedule to one per schedule and age, each beside its neighbours' rates.
--- In: schedule_id, sex, basis, and the lists ages, deaths, exposure, published (mx, qx or lx, as
--- the basis says) and given_ax. Lists that the basis does not use may be NULL.
+-- In: area, schedule_id, sex, basis, and the lists ages, deaths, exposure, published (mx, qx or lx,
+-- as the basis says) and given_ax. Lists that the basis does not use may be NULL.
 CREATE MACRO internal.rate_rows(schedule_relation) AS TABLE
 WITH as_rates_or_risks AS (
     SELECT
@@ -33,6 +33,7 @@ as_hazards AS (
 )
 
 SELECT
+    area,
     schedule_id,
     sex,
     basis,

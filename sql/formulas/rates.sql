@@ -44,6 +44,7 @@ with_ax AS (
 )
 
 SELECT
+    area,
     schedule_id,
     sex,
     basis,

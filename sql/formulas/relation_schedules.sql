@@ -72,7 +72,7 @@ gathered AS (
     GROUP BY stratum, sex
 ),
 
-listed AS MATERIALIZED (
+listed AS (
     SELECT
         row_number() OVER () AS schedule_id,
         stratum,
@@ -94,6 +94,7 @@ listed AS MATERIALIZED (
 )
 
 SELECT
+    0 AS area,
     schedule_id,
     stratum,
     sex,
@@ -103,8 +104,7 @@ SELECT
     internal.cells_on_grid(exposure_cells, grid) AS exposure,
     internal.cells_on_grid(published_cells, grid) AS published,
     internal.cells_on_grid(ax_cells, grid) AS given_ax
-FROM listed
-INNER JOIN internal.completed_grids('listed') USING (ages, widths)
+FROM internal.with_completed_grid('listed')
 WHERE if(overlap_at IS NULL, TRUE, error(format(
     '{} ({}) has more than one row for age {}, or a group there that overlaps the next. '
     || 'Give each stratum one row per age group.', stratum, sex, overlap_at

@@ -2,8 +2,8 @@
 CREATE MACRO internal.qx_variance(q, death_count) AS
 if(death_count = 0, 0, q * q * (1 - q) / death_count);
 
--- Adds ex, se, lower, upper and unreliable to rows of schedule_id, age, n, mx, qx, ax, lx, deaths
--- and exposure. Chiang's variance, with Silcocks's term for the open group:
+-- Adds se, lower, upper and unreliable to rows of area, schedule_id, age, n, mx, qx, ax, lx,
+-- ex, deaths and exposure. Chiang's variance, with Silcocks's term for the open group:
 -- Var(e[x]) = (sum of l^2 (n - a + next e)^2 Var(q) + l[open]^2 / (D m^2)) / l[x]^2.
 CREATE MACRO internal.with_errors(counted_relation, z_value) AS TABLE
 WITH variance_terms AS (
@@ -14,8 +14,8 @@ WITH variance_terms AS (
             1 / (nullif(deaths, 0) * mx * mx),
             pow(n - ax + lag(ex) OVER downward, 2) * internal.qx_variance(qx, deaths)
         ) AS variance_term
-    FROM internal.with_person_years(counted_relation)
-    WINDOW downward AS (PARTITION BY schedule_id ORDER BY age DESC)
+    FROM query_table(counted_relation)
+    WINDOW downward AS (PARTITION BY area, schedule_id ORDER BY age DESC)
 ),
 
 accumulated AS (
@@ -31,9 +31,9 @@ accumulated AS (
         max(if(deaths > exposure, lx, NULL)) OVER from_here / lx AS share_reaching_excess
     FROM variance_terms
     WINDOW
-        from_here AS (PARTITION BY schedule_id ORDER BY age DESC ROWS UNBOUNDED PRECEDING),
+        from_here AS (PARTITION BY area, schedule_id ORDER BY age DESC ROWS UNBOUNDED PRECEDING),
         whole AS (
-            PARTITION BY schedule_id ORDER BY age DESC
+            PARTITION BY area, schedule_id ORDER BY age DESC
             ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
         )
 )

@@ -1,5 +1,5 @@
--- Applies the user's rules for a0 and L to default rows (schedule_id, sex, basis, age, n, mx, qx,
--- ax, ax_given), and adds lx. All windows share one sort.
+-- Applies the user's rules for a0 and L to default rows (area, schedule_id, sex, basis, age, n, mx,
+-- qx, ax, ax_given), and adds lx. All windows share one sort.
 CREATE MACRO internal.with_rules(rate_relation, a0_rule, l_rule) AS TABLE
 WITH infant_ax AS (
     SELECT
@@ -32,7 +32,7 @@ after_infancy AS (
 cubic_shares AS (
     SELECT
         *,
-        internal.survivors(schedule_id, age, n, mx, qx) AS lx,
+        internal.survivors(area, schedule_id, age, n, mx, qx) AS lx,
         if(
             lag(if(age > 0, n, NULL)) OVER by_age = n AND lead(n) OVER by_age = n,
             0.5 - (lag(qx / (1 - qx)) OVER by_age - (1 - qx) * lead(qx) OVER by_age)
@@ -40,7 +40,7 @@ cubic_shares AS (
             NULL
         ) AS cubic_share
     FROM after_infancy
-    WINDOW by_age AS (PARTITION BY schedule_id ORDER BY age)
+    WINDOW by_age AS (PARTITION BY area, schedule_id ORDER BY age)
 )
 
 SELECT

@@ -1,35 +1,9 @@
--- Every pair that can be compared, with the ids and `regroup_to` of internal.usable_pair.
--- Here that list is text: a lateral join on a list takes no filter, and would work out all pairs.
-CREATE VIEW internal.comparison AS
-WITH pairs AS (
-    SELECT * FROM internal.pair
-    UNION ALL
-    SELECT
-        base_id,
-        other_id,
-        'saved' AS kind,
-        regroup_to
-    FROM internal.saved_pair
-    WHERE refusal IS NULL
-)
-
-SELECT
-    bases.stratum AS base,
-    others.stratum AS other,
-    kind,
-    bases.* EXCLUDE (stratum_id, stratum),
-    others.area AS other_area,
-    others.year AS other_year,
-    others.sex AS other_sex,
-    base_id,
-    other_id,
-    regroup_to
-FROM pairs
-INNER JOIN internal.stratum AS bases ON base_id = bases.stratum_id
-INNER JOIN internal.stratum AS others ON other_id = others.stratum_id;
-
 CREATE VIEW comparison AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to) FROM internal.comparison;
+WITH sides AS (SELECT * FROM internal.compared_side),
+
+pairs AS (SELECT area, kind, pair FROM internal.table_pairs('sides')) -- noqa: LT09
+
+SELECT * FROM internal.by_pair('pairs');
 
 COMMENT ON VIEW comparison IS
 'The pairs that the decomposition views cover: male to female, each period to the next one of the

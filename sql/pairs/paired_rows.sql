@@ -1,60 +1,85 @@
--- The life tables of one pair side by side, one row per age group, from the same radix at the
--- first age that they share. 1 is the base and 2 the other; `ad` is the years lived in the group
--- by those who die in it.
---
--- The relation has one row: base_id, other_id, regroup_to. Each side keeps its own life table and
--- is summed to the grid, so that the gap here is the gap in life_table. Views call this in a
--- lateral join, which adds the pair to every group and partition and picks its rows first.
-CREATE MACRO internal.paired_rows(pair_relation) AS TABLE
-WITH sides AS (
+-- Where each age of a grid stands in a finer one.
+CREATE MACRO internal.positions(grid_list, age_list) AS
+if(grid_list = age_list, range(1, len(age_list) + 1), list_transform(
+    grid_list, lambda bound: list_position(age_list, bound)
+));
+
+CREATE MACRO internal.years_in_group(l, q, width, a_list, T_list, i, j, scale) AS
+if(
+    j = i + 1,
+    internal.person_years(l, q, a_list[i], width),
+    scale * (T_list[i] - coalesce(T_list[j], 0))
+);
+
+-- The life tables of pairs from internal.met side by side, one row per group of `bounds`, from the
+-- same radix at the first of them. Each side keeps its own life table, read at its positions i and j
+-- of the group's two ends, so the gap here is the gap in life_table. `ad` is the years lived in the
+-- group by those who die in it. With `has_end`, T / l is temporary life expectancy.
+CREATE MACRO internal.paired_rows(pair_relation, bounds) AS TABLE
+WITH located AS (
     SELECT
-        unnest([base_id, other_id]) AS stratum_id,
-        unnest([TRUE, FALSE]) AS is_base,
-        regroup_to::INTEGER[] AS regroup_to
+        *,
+        internal.positions(bounds, ages1) AS at1,
+        internal.positions(bounds, ages2) AS at2
     FROM query_table(pair_relation)
 ),
 
-starts AS (
+by_age AS (
     SELECT
-        is_base,
-        100000 / lx AS to_radix
-    FROM sides
-    INNER JOIN internal.schedule USING (stratum_id)
-    WHERE regroup_to[1] > 0 AND age = regroup_to[1]
+        *,
+        unnest(bounds) AS age,
+        unnest(bounds[2:]) - age AS n,
+        unnest(at1) AS i1,
+        unnest(at2) AS i2,
+        unnest(at1[2:]) AS j1,
+        unnest(at2[2:]) AS j2,
+        100000 / lx1[at1[1]] AS scale1,
+        100000 / lx2[at2[1]] AS scale2
+    FROM located
 ),
 
-side_rows AS (
+-- The side's own q and a where nothing is summed, so that equal risks stay exactly equal.
+survivors AS (
     SELECT
-        is_base,
-        if(regroup_to IS NULL, age, internal.group_of(age, regroup_to)) AS first_age,
-        age + coalesce(n, 999) AS end_age,
-        qx,
-        lx * coalesce(to_radix, 1) AS l,
-        l * qx AS d,
-        (age - first_age + ax) * d AS ad,
-        internal.person_years(l, qx, ax, n) AS nL
-    FROM sides
-    LEFT JOIN internal.schedule USING (stratum_id)
-    LEFT JOIN starts USING (is_base)
-),
-
-side_by_side AS (
-    SELECT
-        first_age AS age,
-        if(max(end_age) < 999, max(end_age) - first_age, NULL) AS n,
-        max(if(is_base, l, 0)) AS l1,
-        max(if(is_base, 0, l)) AS l2,
-        sum(if(is_base, ad, 0)) AS ad1,
-        sum(if(is_base, 0, ad)) AS ad2,
-        sum(if(is_base, nL, 0)) AS nL1,
-        sum(if(is_base, 0, nL)) AS nL2,
-        -- The stored q where nothing was summed, so that equal risks stay exactly equal.
-        if(count(*) = 2, max(if(is_base, qx, 0)), sum(if(is_base, d, 0)) / l1) AS q1,
-        if(count(*) = 2, max(if(is_base, 0, qx)), sum(if(is_base, 0, d)) / l2) AS q2
-    FROM side_rows
-    GROUP BY first_age
+        *,
+        scale1 * lx1[i1] AS l1,
+        scale2 * lx2[i2] AS l2,
+        scale1 * coalesce(lx1[j1], 0) AS next_l1,
+        scale2 * coalesce(lx2[j2], 0) AS next_l2,
+        scale1 * coalesce(Tx1[j1] - if(has_end, Tx1[at1[-1]], 0), 0) AS next_T1,
+        scale2 * coalesce(Tx2[j2] - if(has_end, Tx2[at2[-1]], 0), 0) AS next_T2,
+        if(j1 = i1 + 1, qx1[i1], 1 - next_l1 / l1) AS q1,
+        if(j2 = i2 + 1, qx2[i2], 1 - next_l2 / l2) AS q2
+    FROM by_age
+    WHERE n IS NOT NULL OR NOT has_end
 )
 
-SELECT * REPLACE (if(n IS NULL, 1, q1) AS q1, if(n IS NULL, 1, q2) AS q2)
-FROM side_by_side
-WHERE age IS NOT NULL; -- rows below the first shared age have no group
+SELECT
+    *,
+    internal.years_in_group(l1, q1, n, ax1, Tx1, i1, j1, scale1) AS nL1,
+    internal.years_in_group(l2, q2, n, ax2, Tx2, i2, j2, scale2) AS nL2,
+    if(j1 = i1 + 1 OR q1 = 0, ax1[i1] * l1 * q1, nL1 - coalesce(n, 0) * next_l1) AS ad1,
+    if(j2 = i2 + 1 OR q2 = 0, ax2[i2] * l2 * q2, nL2 - coalesce(n, 0) * next_l2) AS ad2
+FROM survivors;
+
+-- For a user's labels and options: on the finest shared ages or, if `regrouped`, on their groups.
+CREATE MACRO internal.asked_rows(
+    base_name, other_name, wanted, lowest, highest, regrouped := FALSE
+) AS TABLE
+WITH sides AS (SELECT * FROM internal.asked_sides(base_name, other_name, wanted, lowest, highest)),
+
+pairs AS (
+    SELECT
+        *,
+        if(regrouped, grid, shared) AS row_ages
+    FROM internal.table_pairs('sides')
+)
+
+SELECT * FROM internal.paired_rows('pairs', row_ages);
+
+CREATE VIEW internal.compared_row AS
+WITH sides AS (SELECT * FROM internal.compared_side),
+
+pairs AS (SELECT * FROM internal.table_pairs('sides'))
+
+SELECT * FROM internal.paired_rows('pairs', shared);

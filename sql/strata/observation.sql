@@ -1,16 +1,24 @@
 CREATE VIEW observation AS
+WITH with_triangles AS (
+    SELECT
+        * EXCLUDE (measure, amounts),
+        unnest([measure] || if(lower_triangles IS NULL, [], ['deaths_lower_triangle'])) AS measure,
+        unnest([amounts] || if(lower_triangles IS NULL, [], [lower_triangles])) AS amounts
+    FROM internal.series
+)
+
 SELECT
-    strata.* EXCLUDE (stratum_id),
+    COLUMNS(internal.label_columns()),
     measure,
     nullif(cause, '') AS cause,
     unnest(ages) AS age,
     unnest(ages[2:]) - age AS n,
     unnest(amounts) AS amount
-FROM internal.stratum AS strata
-INNER JOIN internal.series USING (stratum_id);
+FROM with_triangles;
 
 COMMENT ON VIEW observation IS
-'The data as loaded: one row per stratum, measure, cause and age.
+'The input tables in one shape, with absent ages put back: one row per stratum, measure, cause
+and age.
 Example: FROM observation WHERE stratum = ''DNK/2012/male'' AND measure = ''population_jan1''';
 COMMENT ON COLUMN observation.measure IS
 'A measure of the tidy file, or deaths_lower_triangle: the deaths of the cohort year - age.';

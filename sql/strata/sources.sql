@@ -1,83 +1,128 @@
--- One row per stratum: deaths and exposure on their coarsest common grid (`count_ages` is NULL
--- where they cannot meet), the published schedule, and the basis of its life table.
-CREATE MACRO internal.sources(strata_relation) AS TABLE
-WITH every_term AS MATERIALIZED (SELECT * FROM internal.terms(strata_relation)),
+CREATE MACRO internal.of_measure(series_list, measure_name) AS
+list_filter(series_list, lambda one: one.measure = measure_name);
 
-grids AS (
+-- From the rows of internal.series_of to one row per stratum: deaths and exposure on their coarsest
+-- common grid (`count_ages` is NULL where they cannot meet), the published schedule, and the basis
+-- of its life table.
+CREATE MACRO internal.sources(series_relation) AS TABLE
+WITH gathered AS (
     SELECT
-        stratum_id,
-        list(DISTINCT role) FILTER (WHERE ages IS NOT NULL) AS roles,
-        list(stock_year) FILTER (WHERE ages IS NULL) AS absent_stocks,
-        list(DISTINCT ages) FILTER (WHERE role IN ('deaths', 'exposure')) AS count_grids,
-        min(ages[1]) FILTER (WHERE role IN ('deaths', 'exposure')) AS lowest_start,
-        max(ages[1]) FILTER (WHERE role IN ('deaths', 'exposure')) AS highest_start,
-        count(DISTINCT hash(ages)) FILTER (WHERE role = 'mx') > 1 AS rate_grids_differ
-    FROM every_term
-    GROUP BY stratum_id
+        * EXCLUDE (measure, cause, ages, amounts, lower_triangles, fault),
+        list({ 'measure': measure, 'cause': cause, 'ages': ages, 'amounts': amounts }) AS series,
+        list_sort(list({
+            'measure': measure,
+            'cause': cause,
+            'group_count': len(ages),
+            'total': list_sum(amounts),
+            'holes': if(list_count(amounts) < len(ages), internal.holes(amounts, ages), NULL),
+            'fault': fault,
+            'has_triangles': lower_triangles IS NOT NULL,
+            'heaping': internal.adult_heaping(amounts, ages)
+        })) AS contents,
+        -- An empty column is not given, unless the stratum has nothing else.
+        coalesce(
+            list(measure) FILTER (
+                WHERE cause = '' AND (list_count(amounts) > 0 OR fault IS NOT NULL)
+            ),
+            if(max(cause) = '', list(measure), [])
+        ) AS totals,
+        list(DISTINCT measure) FILTER (WHERE cause <> '') AS by_cause
+    FROM query_table(series_relation)
+    GROUP BY ALL
 ),
 
-planned AS MATERIALIZED (
+-- Causes stand in for a total that is not given.
+with_stocks AS (
     SELECT
-        * EXCLUDE (count_grids),
-        list_has_all(roles, ['deaths', 'exposure']) AND absent_stocks IS NULL AS has_counts,
-        if(has_counts AND lowest_start = highest_start, internal.common_grid(count_grids), NULL)
-            AS count_ages,
-        len(count_grids) > 1 AS count_grids_differ,
+        *,
+        list_filter(series, lambda one: (one.cause = '') = (one.measure IN totals)) AS terms,
+        list({ 'year': year, 'stock': internal.of_measure(series, 'population_jan1')[1] })
+        FILTER (WHERE 'population_jan1' IN totals) OVER (
+            PARTITION BY area, dataset, subgroup, sex ORDER BY year
+            RANGE BETWEEN CURRENT ROW AND (year_to - year + 1) FOLLOWING
+        ) AS stocks
+    FROM gathered
+),
+
+-- Exposure is as given, else from the mid-period population, else from the stocks of every year.
+with_terms AS (
+    SELECT
+        * EXCLUDE (series, stocks),
+        internal.of_measure(terms, 'deaths') AS death_terms,
+        CASE WHEN 'exposure' IN totals THEN 'exposure' WHEN 'population' IN totals THEN 'population'
+        END AS people,
+        if(
+            people IS NULL,
+            list_transform(stocks, lambda one: (
+                one.stock, if(one.year IN (year, year_to + 1), 0.5, 1)::DOUBLE
+            )),
+            [(internal.of_measure(terms, people)[1], if(people = 'exposure', 1, year_to - year + 1))]
+        ) AS weighted,
+        if(people IS NULL, list_filter(range(year, year_to + 2), lambda needed: (
+            NOT coalesce(needed IN list_transform(stocks, lambda one: one.year), FALSE)
+        )), []) AS absent_stocks,
+        list_filter(series, lambda one: (
+            one.cause <> '' OR one.measure IN totals
+            AND list_contains(coalesce(by_cause, []) || ['prevalence', 'sample_size'], one.measure)
+        )) AS breakdowns
+    FROM with_stocks
+),
+
+planned AS (
+    SELECT
+        * EXCLUDE (people, weighted, totals, by_cause),
+        list_transform(weighted, lambda term: {
+            'ages': term[1].ages,
+            'amounts': list_transform(term[1].amounts, lambda amount: amount * term[2])
+        }) AS exposure_terms,
+        list_transform(death_terms, lambda term: term.ages)
+        || list_transform(weighted, lambda term: term[1].ages) AS count_grids,
+        len(death_terms) > 0 AND absent_stocks = [] AS has_counts,
         internal.basis(
-            has_counts,
-            list_contains(roles, 'mx'),
-            list_contains(roles, 'qx'),
-            list_contains(roles, 'lx')
+            has_counts, 'mx' IN totals OR 'mx' IN by_cause, 'qx' IN totals, 'lx' IN totals
         ) AS basis
-    FROM grids
+    FROM with_terms
 ),
 
-weighted AS (
+met AS (
     SELECT
-        stratum_id,
-        role,
-        ages,
-        internal.summed_to_grid(
-            if(weight = 1, amounts, list_transform(amounts, lambda amount: amount * weight)),
-            ages,
-            if(role IN ('deaths', 'exposure'), count_ages, ages)
-        ) AS amounts
-    FROM every_term
-    INNER JOIN planned USING (stratum_id)
-    WHERE role IN (basis, 'ax') OR (role IN ('deaths', 'exposure') AND count_ages IS NOT NULL)
-),
-
--- Sorted first, so that the order in which terms arrive cannot change the last digit.
-summed AS (
-    SELECT
-        stratum_id,
-        role,
-        any_value(ages) AS ages,
-        if(count(*) = 1, list(amounts)[1], list_reduce(
-            list_sort(list(amounts)),
-            lambda total, term: list_transform(list_zip(total, term), lambda two: two[1] + two[2])
-        )) AS amounts
-    FROM weighted
-    GROUP BY stratum_id, role
+        * EXCLUDE (terms, count_grids),
+        list_sort(list_transform(count_grids, lambda grid: grid[1])) AS first_ages,
+        if(has_counts AND first_ages[1] = first_ages[-1], internal.common_grid(count_grids), NULL)
+            AS count_ages,
+        list_min(count_grids) <> list_max(count_grids) AS count_grids_differ,
+        internal.of_measure(terms, basis) AS published_terms,
+        internal.of_measure(terms, 'ax')[1] AS ax_series
+    FROM planned
 )
 
 SELECT
-    strata.stratum_id,
-    strata.sex,
-    planned.* EXCLUDE (stratum_id),
-    death_sums.amounts AS deaths,
-    exposure_sums.amounts AS exposure,
-    published_sums.ages AS published_ages,
-    published_sums.amounts AS published,
-    ax_given.ages AS ax_ages,
-    ax_given.amounts AS ax
-FROM query_table(strata_relation) AS strata
-LEFT JOIN planned ON strata.stratum_id = planned.stratum_id
-LEFT JOIN summed AS death_sums
-    ON strata.stratum_id = death_sums.stratum_id AND death_sums.role = 'deaths'
-LEFT JOIN summed AS exposure_sums
-    ON strata.stratum_id = exposure_sums.stratum_id AND exposure_sums.role = 'exposure'
-LEFT JOIN summed AS published_sums
-    ON strata.stratum_id = published_sums.stratum_id AND planned.basis = published_sums.role
-LEFT JOIN summed AS ax_given
-    ON strata.stratum_id = ax_given.stratum_id AND ax_given.role = 'ax';
+    * EXCLUDE (death_terms, exposure_terms, published_terms, absent_stocks, first_ages),
+    internal.summed_series(death_terms, count_ages) AS deaths,
+    internal.summed_series(exposure_terms, count_ages) AS exposure,
+    if(count_grids_differ, exposure_terms, NULL) AS finer_exposure,
+    published_terms[1].ages AS published_ages,
+    internal.summed_lists(list_transform(published_terms, lambda term: term.amounts)) AS published,
+    CASE
+        WHEN basis IS NULL AND death_terms = []
+            THEN (
+                NULL, 'no_mortality',
+                'has no deaths or death rates, and so no life table. Load them to get one.'
+            )
+        WHEN basis IS NULL THEN (NULL, 'missing_exposure', format(
+            'has deaths but no exposure at any age. Load exposure or population for it, or '
+            || 'population_jan1 for {}.', array_to_string(absent_stocks, ', ')
+        ))
+        WHEN basis = 'counts' AND count_ages IS NULL THEN (first_ages[1], 'first_ages_differ', format(
+            'has counts from age {0}, but some of its deaths or exposure start only at age {1}. '
+            || 'Add the missing ages, or start all at age {1}, and load again with --replace.',
+            first_ages[1], first_ages[-1]
+        ))
+        WHEN FALSE IN list_transform(published_terms, lambda term: term.ages = published_ages)
+            THEN (
+                NULL, 'cause_grids_differ',
+                'has rates by cause on different age groups, which cannot be added up. Load all '
+                || 'causes on the same groups, with --replace.'
+            )
+    END::STRUCT(age INTEGER, kind VARCHAR, message VARCHAR) AS lack
+FROM met;

@@ -1,12 +1,11 @@
 CREATE VIEW stratum AS
 SELECT
-    strata.* EXCLUDE (stratum_id),
-    refusal IS NULL AS has_life_table,
+    COLUMNS(internal.label_columns()),
+    basis IS NOT NULL AS has_life_table,
     basis,
     ages[1] AS first_age,
     ages[-1] AS open_age
-FROM internal.stratum AS strata
-INNER JOIN internal.status USING (stratum_id);
+FROM internal.stratum;
 
 COMMENT ON VIEW stratum IS
 'Every loaded population with one age schedule, and whether it has a life table.

@@ -36,5 +36,5 @@ def make_outdated(file):
             """CREATE MACRO internal.retired(x) AS x;
             INSERT INTO internal.definition VALUES ('MACRO', 'internal.retired', '', '');
             UPDATE internal.definition SET release = '0.0.1', digest = 'earlier';
-            UPDATE internal.schedule SET lx = 1"""
+            UPDATE internal.cache SET lx = Tx"""
         )

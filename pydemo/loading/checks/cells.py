@@ -27,11 +27,14 @@ class Stratum(NamedTuple):
     year_to: int
     sex: str
 
+    @property
+    def place(self) -> str:
+        named = f"{self.dataset}:{self.area}" if self.dataset else self.area
+        return f"{named}/{self.subgroup}" if self.subgroup else named
+
     def __str__(self) -> str:
-        place = f"{self.dataset}:" * bool(self.dataset) + self.area
         period = f"{self.year}" + f"-{self.year_to}" * (self.year_to > self.year)
-        parts = (place, self.subgroup, period if self.year >= 0 else "all years", self.sex)
-        return "/".join(filter(None, parts))
+        return f"{self.place}/{period if self.year >= 0 else 'all years'}/{self.sex}"
 
 
 class Key(NamedTuple):

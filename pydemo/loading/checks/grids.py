@@ -88,7 +88,7 @@ def _grids(con: Connection, shapes: list[bytes]) -> dict[bytes, tuple[Integers, 
     )
     with registered(con, "pydemo_shapes", pa.table({"ages": list(ages), "widths": list(widths)})):
         rows = con.execute(
-            "SELECT ages, widths, grid, overlap_at FROM internal.completed_grids('pydemo_shapes')"
+            "SELECT ages, widths, grid, overlap_at FROM internal.with_completed_grid('pydemo_shapes')"
         ).fetchall()
     return {
         (np.array(own) * SPANS_PER_AGE + own_widths).astype(np.int32).tobytes(): (

@@ -1,76 +1,54 @@
 -- The gap in life expectancy by age and cause, in years. With Chiang's identities, an age's
 -- contribution is -(L1/l1) (L2/l2) / n * l1 * (n - mean a + next e2) per unit of m2 - m1.
 -- `forward` is the weight of that direction: 1 for Arriaga, and 1/2 for Andreev's mean of both.
-CREATE MACRO internal.by_cause(pair_relation, forward, has_end) AS TABLE
+CREATE MACRO internal.by_cause(side_relation, forward) AS TABLE
 WITH directions AS (
     SELECT
         *,
         forward * l1 / 100000 AS weight1,
         (1 - forward) * l2 / 100000 AS weight2,
         if(n IS NULL, 0, weight1 * next_T2 / next_l2 + weight2 * next_T1 / next_l1) AS years_after
-    FROM internal.paired_rates(pair_relation, has_end)
-),
-
-age_effects AS (
-    SELECT
-        age,
-        n,
-        m1,
-        m2,
-        nL1,
-        nL2,
-        (weight1 + weight2) * (nL2 / l2 - nL1 / l1) + (q1 - q2) * years_after AS contribution,
-        -nL1 / l1 * nL2 / l2 * if(
-            n IS NULL,
-            weight1 + weight2,
-            ((weight1 + weight2) * (n - (a1 + a2) / 2) + years_after) / n
-        ) AS per_rate
-    FROM directions
+    FROM internal.paired_causes(side_relation)
 )
 
-SELECT * FROM internal.split_by_cause(pair_relation, 'age_effects');
+SELECT
+    *,
+    (weight1 + weight2) * (nL2 / l2 - nL1 / l1) + (q1 - q2) * years_after AS contribution,
+    -nL1 / l1 * nL2 / l2 * if(
+        n IS NULL,
+        weight1 + weight2,
+        ((weight1 + weight2) * (n - (a1 + a2) / 2) + years_after) / n
+    ) AS per_rate
+FROM directions;
 
 CREATE VIEW by_cause AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM (
-    SELECT * FROM internal.comparison
-    WHERE
-        base_id IN (SELECT stratum_id FROM internal.stratum_with_causes)
-        AND other_id IN (SELECT stratum_id FROM internal.stratum_with_causes)
-) AS pairs
-CROSS JOIN LATERAL (
-    WITH any_pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    ),
+WITH sides AS (
+    SELECT * FROM internal.compared_side
+    WHERE breakdowns <> []
+),
 
-    pair AS (
-        SELECT * FROM internal.cause_pair('any_pair')
-        WHERE refusal IS NULL
-    )
+age_effects AS (SELECT * FROM internal.by_cause('sides', 1)),
 
+effects AS (
     SELECT
-        * EXCLUDE (nL1, nL2, merged, refusal),
+        * EXCLUDE (nL1, nL2, merged),
         internal.cause_names(merged) AS merged_causes
-    FROM internal.by_cause('pair', 1, FALSE)
-    WHERE refusal IS NULL
-);
+    FROM internal.split_by_cause('age_effects')
+)
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO by_cause(
     base, other, method := 'arriaga', age_groups := NULL, from_age := NULL, to_age := NULL
 ) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.usable_cause_pair(base, other, age_groups, from_age, to_age)
+WITH sides AS (
+    SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, to_age)
     WHERE internal.is_one_of('method', method, ['arriaga', 'andreev'])
 ),
 
-cause_effects AS (
-    SELECT * FROM internal.by_cause('pair', if(method = 'andreev', 0.5, 1), to_age IS NOT NULL)
-)
+age_effects AS (SELECT * FROM internal.by_cause('sides', if(method = 'andreev', 0.5, 1)))
 
-SELECT * FROM internal.summed_causes('pair', 'cause_effects');
+SELECT * FROM internal.summed_causes('age_effects');
 
 COMMENT ON VIEW by_cause IS
 'Arriaga''s decomposition by age and cause of death, for every pair with causes on both sides.

@@ -1,35 +1,30 @@
--- Life-table deaths by cause: one row per stratum, age of its life table and cause, the remainder
--- included. Where causes come in wider groups, each age takes its group's shares.
--- A `refusal` in any row holds for the whole stratum.
-CREATE MACRO internal.cause_deaths(strata_relation) AS TABLE
--- One row for each year of age of a group, so that the join below is on equal keys.
-WITH spread AS (
+-- The life table once for each cause, the remainder included, with the cause's `share` of the deaths.
+-- Where causes come in wider groups, each age takes its group's shares.
+CREATE MACRO internal.cause_deaths(strata_relation, raises) AS TABLE
+WITH with_breakdowns AS (
+    SELECT * FROM query_table(strata_relation)
+    WHERE raises OR breakdowns <> []
+),
+
+by_cause AS (
     SELECT
-        stratum_id,
-        unnest(range(shares.age, end_age))::INTEGER AS age,
-        cause,
-        share,
-        internal.cause_fault_message(stratum, fault, shares.age, known, total) AS refusal
-    FROM internal.cause_shares(strata_relation) AS shares
+        * EXCLUDE (shares),
+        unnest(cause_list) AS cause,
+        unnest(shares) AS shares
+    FROM internal.with_causes('with_breakdowns')
+    WHERE internal.is_admitted(cause_refusal, raises)
 )
 
 SELECT
-    stratum_id,
+    area,
+    schedule_id,
     age,
     n,
     mx,
     qx,
     ax,
     lx,
+    ex,
     cause,
-    if(qx = 0, 0, share) AS share,
-    refusal
-FROM spread
-INNER JOIN internal.schedule USING (stratum_id, age);
-
-CREATE VIEW internal.stratum_with_causes AS
-SELECT * FROM internal.stratum
-WHERE stratum_id IN (
-    SELECT stratum_id FROM internal.series
-    WHERE cause <> ''
-);
+    if(qx = 0, 0, shares[cause_positions[position]]) AS share
+FROM internal.table_rows('by_cause');

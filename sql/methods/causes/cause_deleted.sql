@@ -1,18 +1,17 @@
--- The life table without a cause: one row per cause and age. In: cause, age, n, mx, qx, ax, lx and
--- `share`, the deleted part of the deaths. Chiang's rule: the other causes keep their share R of
--- the hazard throughout a group, so p becomes p^R, and those who die live n - R (n - a) q / new q
--- years in it.
+-- The life table without a cause: one row per stratum, cause and age. In: internal.cause_deaths,
+-- whose `share` is the deleted part. Chiang's rule: the other causes keep their share R of the hazard
+-- throughout a group, so p becomes p^R, and those who die live n - R (n - a) q / new q years in it.
 CREATE MACRO internal.cause_deleted(share_relation) AS TABLE
 WITH with_deletion AS (
     SELECT
-        *,
-        cause AS schedule_id,
+        * REPLACE ({ 'cause': cause, 'labels': schedule_id } AS schedule_id),
         if(share > 1 - 1e-12, 0, 1 - share) AS kept
     FROM query_table(share_relation)
 ),
 
 other_causes AS (
     SELECT
+        area,
         schedule_id,
         age,
         n,
@@ -43,8 +42,8 @@ other_causes AS (
                     'has no deaths at {}+ but from {}, so without them life expectancy has no '
                     || 'end. Load the other causes or the all-cause total.', age, cause
                 )
-        END) OVER (PARTITION BY schedule_id) AS obstacle
-    FROM internal.with_person_years('with_deletion')
+        END) OVER (PARTITION BY area, schedule_id) AS obstacle
+    FROM with_deletion
 ),
 
 new_rates AS (SELECT * RENAME (new_mx AS mx, new_qx AS qx, new_ax AS ax) FROM other_causes),
@@ -52,7 +51,9 @@ new_rates AS (SELECT * RENAME (new_mx AS mx, new_qx AS qx, new_ax AS ax) FROM ot
 new_survivors AS (SELECT * FROM internal.with_survivors('new_rates'))
 
 SELECT
-    schedule_id AS cause,
+    area,
+    schedule_id.labels AS schedule_id,
+    schedule_id.cause,
     age,
     n,
     mx,
@@ -68,62 +69,52 @@ SELECT
 FROM internal.with_person_years('new_survivors');
 
 CREATE VIEW cause_deleted AS
-SELECT * EXCLUDE (stratum_id, obstacle)
-FROM internal.stratum_with_causes AS strata
-CROSS JOIN LATERAL (
-    WITH chosen AS (SELECT strata.stratum_id),
+WITH strata AS (SELECT * FROM internal.stratum),
 
-    each_cause AS (
-        SELECT * FROM internal.cause_deaths('chosen')
-        QUALIFY count(refusal) OVER () = 0 AND cause <> internal.remainder()
-    )
+each_cause AS (
+    SELECT * FROM internal.cause_deaths('strata', FALSE)
+    WHERE cause <> internal.remainder()
+),
 
-    SELECT * FROM internal.cause_deleted('each_cause')
+without AS (
+    SELECT * EXCLUDE (obstacle) FROM internal.cause_deleted('each_cause')
     WHERE obstacle IS NULL
-);
+)
+
+SELECT * FROM internal.by_stratum('without');
 
 CREATE MACRO cause_deleted(label, causes := NULL) AS TABLE
-WITH chosen AS (
-    SELECT *
-    FROM (
-        SELECT if(
-            typeof(causes) LIKE '%[]' OR causes IS NULL,
-            try_cast(causes AS VARCHAR[]),
-            [causes::VARCHAR]
-        ) AS asked_causes
-    )
-    CROSS JOIN internal.usable_cause_stratum(label)
+WITH request AS (
+    SELECT if(
+        typeof(causes) LIKE '%[]' OR causes IS NULL,
+        try_cast(causes AS VARCHAR[]),
+        [causes::VARCHAR]
+    ) AS asked_causes
 ),
+
+chosen AS (SELECT * FROM internal.usable_stratum(label)),
 
 every_cause AS (
     SELECT
-        deaths.*,
-        stratum,
-        asked_causes,
+        *,
         list(DISTINCT cause) OVER () AS loaded
-    FROM chosen
-    CROSS JOIN internal.cause_deaths('chosen') AS deaths
+    FROM request
+    CROSS JOIN internal.cause_deaths('chosen', TRUE)
 ),
 
 deleted AS (
     SELECT
         coalesce(internal.cause_names(asked_causes), every_cause.cause) AS cause,
-        age,
-        n,
-        mx,
-        qx,
-        ax,
-        lx,
+        * EXCLUDE (asked_causes, loaded, cause, share),
         internal.strict_sum(list(share)) AS share
     FROM every_cause
     WHERE
         CASE
-            WHEN refusal IS NOT NULL THEN error(refusal)
             WHEN asked_causes IS NULL THEN every_cause.cause <> internal.remainder()
             WHEN list_count(asked_causes) > 0 AND list_has_all(loaded, asked_causes)
                 THEN list_contains(asked_causes, every_cause.cause)
             ELSE error(concat(
-                stratum, ' has no cause ''',
+                schedule_id.stratum, ' has no cause ''',
                 list_filter(asked_causes, lambda asked: NOT list_contains(loaded, asked))[1],
                 '''. Choose among ', list_sort(loaded)::VARCHAR, '.'
             ))
@@ -132,11 +123,10 @@ deleted AS (
 )
 
 SELECT
-    stratum,
-    without.* EXCLUDE (obstacle)
-FROM chosen
-CROSS JOIN internal.cause_deleted('deleted') AS without
-WHERE internal.unless_refused(stratum || ' ' || obstacle)
+    schedule_id.stratum,
+    * EXCLUDE (area, schedule_id, obstacle)
+FROM internal.cause_deleted('deleted')
+WHERE internal.unless_refused(schedule_id.stratum || ' ' || obstacle)
 ORDER BY cause, age;
 
 COMMENT ON VIEW cause_deleted IS

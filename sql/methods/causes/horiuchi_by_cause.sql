@@ -2,23 +2,21 @@
 CREATE MACRO horiuchi_by_cause(
     base, other, measure := 'ex', steps := 1, age_groups := NULL, from_age := NULL, to_age := NULL
 ) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.usable_cause_pair(base, other, age_groups, from_age, to_age)
+WITH sides AS (
+    SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, to_age)
     WHERE internal.is_measure(measure, to_age IS NOT NULL)
 ),
 
-both_rates AS (SELECT * FROM internal.paired_rates('pair', to_age IS NOT NULL)),
+both_rates AS MATERIALIZED (SELECT * FROM internal.paired_causes('sides')),
 
 age_effects AS (
     SELECT *
-    FROM (SELECT * EXCLUDE (n) FROM both_rates)
+    FROM (SELECT * EXCLUDE (area, kind, pair, n) FROM both_rates)
     INNER JOIN internal.horiuchi('both_rates', measure, steps, TRUE) USING (age)
-),
-
-cause_effects AS (SELECT * FROM internal.split_by_cause('pair', 'age_effects'))
+)
 
 SELECT *
-FROM internal.summed_causes('pair', 'cause_effects')
+FROM internal.summed_causes('age_effects')
 CROSS JOIN (SELECT any_value(residual) AS residual FROM age_effects)
 ORDER BY age, cause = internal.remainder(), cause;
 

@@ -1,19 +1,8 @@
 -- The multiple-decrement life table: one row per stratum, age and cause, from a radix of 100,000.
-CREATE MACRO internal.life_table_by_cause(stratum_relation) AS TABLE
-WITH decrements AS (
-    SELECT
-        * REPLACE (min(refusal) OVER () AS refusal),
-        bool_or(share > 0) OVER same_cause OR cause <> internal.remainder() AS is_shown,
-        if(
-            bool_and(share IS NOT NULL) OVER onward, sum(lx * qx * share) OVER onward / lx, NULL
-        ) AS lifetime_risk
-    FROM internal.cause_deaths(stratum_relation)
-    WINDOW
-        same_cause AS (PARTITION BY cause),
-        onward AS (PARTITION BY cause ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
-)
-
+CREATE MACRO internal.life_table_by_cause(strata_relation, raises) AS TABLE
 SELECT
+    area,
+    schedule_id,
     age,
     n,
     cause,
@@ -21,37 +10,31 @@ SELECT
     mx * share AS mx,
     qx * share AS qx,
     lx * decrements.qx * share AS dx,
-    lifetime_risk,
-    refusal
-FROM decrements
-WHERE is_shown OR refusal IS NOT NULL;
-
--- The one row of a stratum that has a life table and causes, or an error.
-CREATE MACRO internal.usable_cause_stratum(label) AS TABLE
-SELECT chosen.*
-FROM internal.usable_stratum(label) AS chosen
-LEFT JOIN internal.stratum_with_causes AS with_causes USING (stratum_id)
-WHERE if(with_causes.place IS NULL, error(internal.no_causes(chosen.stratum)), TRUE);
+    if(
+        bool_and(share IS NOT NULL) OVER onward,
+        sum(lx * decrements.qx * share) OVER onward / lx,
+        NULL
+    ) AS lifetime_risk
+FROM internal.cause_deaths(strata_relation, raises) AS decrements
+WINDOW
+    same_cause AS (PARTITION BY area, schedule_id, cause),
+    onward AS (same_cause ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
+QUALIFY bool_or(share > 0) OVER same_cause OR cause <> internal.remainder();
 
 CREATE VIEW life_table_by_cause AS
-SELECT * EXCLUDE (stratum_id, refusal)
-FROM internal.stratum_with_causes AS strata
-CROSS JOIN LATERAL (
-    WITH chosen AS (SELECT strata.stratum_id)
+WITH strata AS (SELECT * FROM internal.stratum),
 
-    SELECT * FROM internal.life_table_by_cause('chosen')
-    WHERE refusal IS NULL
-);
+decrements AS (SELECT * FROM internal.life_table_by_cause('strata', FALSE))
+
+SELECT * FROM internal.by_stratum('decrements');
 
 CREATE MACRO life_table_by_cause(label) AS TABLE
-WITH chosen AS (SELECT * FROM internal.usable_cause_stratum(label))
+WITH chosen AS (SELECT * FROM internal.usable_stratum(label))
 
 SELECT
-    chosen.stratum,
-    decrements.* EXCLUDE (refusal)
-FROM chosen
-CROSS JOIN internal.life_table_by_cause('chosen') AS decrements
-WHERE internal.unless_refused(refusal)
+    schedule_id.stratum,
+    * EXCLUDE (area, schedule_id)
+FROM internal.life_table_by_cause('chosen', TRUE)
 ORDER BY age, cause = internal.remainder(), cause;
 
 COMMENT ON VIEW life_table_by_cause IS

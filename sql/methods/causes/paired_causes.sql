@@ -1,80 +1,91 @@
--- The causes of one pair side by side: one row per age group and cause, with its share of each
--- side's deaths. The relation has one row of internal.cause_pair.
---
--- A cause that one side does not list is 0 there if that side's causes are complete. Otherwise it
--- may hide in that side's remainder, so it joins the remainder on both sides, and is in `merged`.
-CREATE MACRO internal.paired_causes(pair_relation) AS TABLE
-WITH sides AS (
-    SELECT
-        unnest([base_id, other_id]) AS stratum_id,
-        unnest([TRUE, FALSE]) AS is_base,
-        regroup_to
-    FROM query_table(pair_relation)
-),
+-- One cause's life-table deaths, summed to a grid. A cause that the stratum does not list has none
+-- if its causes are complete, and is unknown otherwise.
+CREATE MACRO internal.deaths_from(cause_name, name_list, death_lists, age_list, grid_list) AS
+coalesce(
+    internal.summed_to_grid(death_lists[list_position(name_list, cause_name)], age_list, grid_list),
+    list_resize([], len(grid_list), if(list_max(death_lists[-1]) = 0, 0.0, NULL))
+);
 
-side_rows AS MATERIALIZED (
-    SELECT
-        is_base,
-        age,
-        cause,
-        share,
-        refusal,
-        lx * qx AS dx
-    FROM sides
-    INNER JOIN internal.cause_deaths('sides') USING (stratum_id)
-),
+-- The share of some deaths that other shares leave.
+CREATE MACRO internal.rest_of(all_deaths, share_list) AS
+if(all_deaths = 0 OR list_sum(share_list) > 1 - 1e-14, 0, 1 - coalesce(list_sum(share_list), 0));
 
-side_facts AS (
-    SELECT
-        max(if(is_base AND cause = internal.remainder(), share, 0)) = 0 AS is_complete1,
-        max(if(NOT is_base AND cause = internal.remainder(), share, 0)) = 0 AS is_complete2,
-        min(refusal) AS refusal
-    FROM side_rows
-),
-
-placed AS (
-    SELECT
-        is_base,
-        unnest(ages) AS age,
-        unnest(if(ages = regroup_to, ages, list_transform(
-            ages, lambda table_age: internal.group_of(table_age, regroup_to)
-        ))) AS group_age
-    FROM sides
-    INNER JOIN internal.status USING (stratum_id)
-),
-
-summed AS (
-    SELECT
-        group_age AS age,
-        cause,
-        bool_or(is_base) AS is_listed1,
-        bool_or(NOT is_base) AS is_listed2,
-        bool_or(share IS NULL) AS has_hole,
-        coalesce(sum(share * dx) FILTER (WHERE is_base), 0) AS d1,
-        coalesce(sum(share * dx) FILTER (WHERE NOT is_base), 0) AS d2,
-        sum(dx) FILTER (WHERE is_base) AS all_d1,
-        sum(dx) FILTER (WHERE NOT is_base) AS all_d2
-    FROM side_rows
-    INNER JOIN placed USING (is_base, age)
-    WHERE group_age IS NOT NULL
-    GROUP BY group_age, cause
-),
-
-judged AS (
+-- internal.paired_rates on the ages that the causes of both sides share. `causes` lists each cause
+-- with its share of each side's deaths. A cause that is unknown on one side may hide in that side's
+-- remainder, so it joins the remainder on both sides, and is among its `merged`.
+CREATE MACRO internal.paired_causes(side_relation) AS TABLE
+WITH cause_sides AS (
     SELECT
         *,
-        has_hole OR NOT ((is_listed1 OR is_complete1) AND (is_listed2 OR is_complete2)) AS is_merged
-    FROM summed
-    CROSS JOIN side_facts
+        list_transform(lx, lambda l, i: l * qx[i]) AS all_dx,
+        list_transform(shares, lambda own: list_transform(
+            all_dx, lambda d, i: if(qx[i] = 0, 0, d * own[cause_positions[i]])
+        )) AS cause_dx
+    FROM internal.with_causes(side_relation)
+),
+
+-- One flat list a side, cause after cause, so that a row can pick its values without a copy.
+cause_pairs AS (
+    SELECT
+        *,
+        list_sort(list_distinct(listed_causes1 || listed_causes2)) AS names,
+        flatten(list_transform(names, lambda name: (
+            internal.deaths_from(name, cause_list1, cause_dx1, ages1, shared)
+        ))) AS flat1,
+        flatten(list_transform(names, lambda name: (
+            internal.deaths_from(name, cause_list2, cause_dx2, ages2, shared)
+        ))) AS flat2,
+        internal.summed_to_grid(all_dx1, ages1, shared) AS whole1,
+        internal.summed_to_grid(all_dx2, ages2, shared) AS whole2,
+        list_max(cause_dx1[-1] || cause_dx2[-1]) > 0 AS has_remainder
+    FROM internal.met(
+        'cause_sides', cause_ages1, cause_ages2, 'The causes'' grid of ',
+        coalesce(refusal1, refusal2, cause_refusal1, cause_refusal2, if(
+            list_intersect(ages1, ages2) = []
+            OR list_min(list_intersect(ages1, ages2))
+            = list_min(list_intersect(cause_ages1, cause_ages2)),
+            NULL,
+            format(
+                'The life tables meet at age {}, where a group of causes does not start on both '
+                || 'sides. Load the causes on age groups that share this boundary.',
+                list_min(list_intersect(ages1, ages2))
+            )
+        ))
+    )
+),
+
+cells AS (
+    SELECT
+        *,
+        list_position(shared, age) AS k,
+        list_transform(names, lambda name, c: {
+            'cause': name,
+            'share1': flat1[(c - 1) * len(shared) + k] / if(whole1[k] = 0, 1, whole1[k]),
+            'share2': flat2[(c - 1) * len(shared) + k] / if(whole2[k] = 0, 1, whole2[k]),
+            'merged': NULL::VARCHAR[]
+        }) AS every_cause
+    FROM internal.paired_rows('cause_pairs', shared)
+),
+
+known AS (
+    SELECT
+        *,
+        list_filter(every_cause, lambda one: one.share1 + one.share2 IS NOT NULL) AS known_causes
+    FROM cells
+),
+
+with_remainder AS (
+    SELECT
+        *,
+        known_causes || if(has_remainder, [{
+            'cause': internal.remainder(),
+            'share1': internal.rest_of(whole1[k], list_transform(known_causes, lambda one: one.share1)),
+            'share2': internal.rest_of(whole2[k], list_transform(known_causes, lambda one: one.share2)),
+            'merged': list_transform(every_cause, lambda one: (
+                if(one.share1 + one.share2 IS NULL, one.cause, NULL)
+            ))
+        }], []) AS causes
+    FROM known
 )
 
-SELECT
-    age,
-    if(is_merged, internal.remainder(), cause) AS cause,
-    coalesce(sum(d1) / nullif(max(all_d1), 0), 0) AS share1,
-    coalesce(sum(d2) / nullif(max(all_d2), 0), 0) AS share2,
-    list(judged.cause) FILTER (WHERE is_merged) AS merged,
-    any_value(refusal) AS refusal
-FROM judged
-WHERE judged.cause <> internal.remainder() OR NOT (is_complete1 AND is_complete2)
-GROUP BY ALL;
+SELECT * FROM internal.paired_rates('with_remainder');

@@ -1,22 +1,51 @@
--- Shares each age's contribution between causes: one row per age group and cause.
--- In: age, n, m1, m2, nL1, nL2, contribution, and `per_rate`, the contribution per unit of m2 - m1
--- while a is held. A cause gets per_rate times the change in its own rate, so nothing is divided by
--- m2 - m1. The little that is left comes from the difference in a, and goes by share of deaths.
-CREATE MACRO internal.split_by_cause(pair_relation, effect_relation) AS TABLE
+CREATE MACRO internal.cause_names(names) AS
+nullif(array_to_string(list_sort(list_distinct(names)), '; '), '');
+
+-- Shares each age's contribution between causes: one row per pair, age group and cause.
+-- In: rows of internal.paired_causes with `contribution` and `per_rate`, the contribution per unit of
+-- m2 - m1 while a is held. A cause gets per_rate times the change in its own rate, so nothing is
+-- divided by m2 - m1. The little that is left comes from the difference in a, and goes by share of
+-- deaths.
+CREATE MACRO internal.split_by_cause(effect_relation) AS TABLE
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
-    cause,
-    m1 * share1 AS mx_base,
-    m2 * share2 AS mx_other,
+    part.cause,
+    m1 * part.share1 AS mx_base,
+    m2 * part.share2 AS mx_other,
     per_rate * (mx_other - mx_base) + (by_age.contribution - per_rate * (m2 - m1))
     * if(m1 + m2 = 0, 0, (mx_base + mx_other) / (m1 + m2)) AS contribution,
     nL1,
     nL2,
-    merged,
-    refusal
-FROM query_table(effect_relation) AS by_age
-INNER JOIN internal.paired_causes(pair_relation) USING (age);
+    part.merged
+FROM (SELECT *, unnest(causes) AS part FROM query_table(effect_relation)) AS by_age; -- noqa: LT09
 
-CREATE MACRO internal.cause_names(names) AS
-nullif(array_to_string(list_sort(list_distinct(names)), '; '), '');
+-- The same summed to a user's age groups. Rates are weighted by person-years. A cause that is
+-- unknown at some ages of a group has no rate there.
+CREATE MACRO internal.summed_causes(effect_relation) AS TABLE
+WITH placed AS (
+    SELECT
+        *,
+        internal.asked_age(age, pair) AS first_age,
+        count(DISTINCT age) OVER same_group AS ages_in_group,
+        nullif(max(coalesce(age + n, 999)) OVER same_group, 999) - first_age AS width
+    FROM internal.split_by_cause(effect_relation)
+    WINDOW same_group AS (PARTITION BY internal.asked_age(age, pair))
+)
+
+SELECT
+    pair.base,
+    pair.other,
+    first_age AS age,
+    width AS n,
+    cause,
+    if(count(*) = ages_in_group, sum(mx_base * nL1) / sum(nL1), NULL) AS mx_base,
+    if(count(*) = ages_in_group, sum(mx_other * nL2) / sum(nL2), NULL) AS mx_other,
+    sum(contribution) AS contribution,
+    internal.cause_names(flatten(list(merged))) AS merged_causes
+FROM placed
+GROUP BY pair.base, pair.other, first_age, width, ages_in_group, cause
+ORDER BY first_age, cause = internal.remainder(), cause;

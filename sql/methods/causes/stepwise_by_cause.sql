@@ -2,22 +2,20 @@
 CREATE MACRO stepwise_by_cause(
     base, other, measure := 'ex', age_groups := NULL, from_age := NULL, to_age := NULL
 ) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.usable_cause_pair(base, other, age_groups, from_age, to_age)
+WITH sides AS (
+    SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, to_age)
     WHERE internal.is_measure(measure, to_age IS NOT NULL)
 ),
 
-both_rates AS (SELECT * FROM internal.paired_rates('pair', to_age IS NOT NULL)),
+both_rates AS MATERIALIZED (SELECT * FROM internal.paired_causes('sides')),
 
 age_effects AS (
     SELECT *
-    FROM (SELECT * EXCLUDE (n) FROM both_rates)
+    FROM (SELECT * EXCLUDE (area, kind, pair, n) FROM both_rates)
     INNER JOIN internal.stepwise('both_rates', measure, TRUE) USING (age)
-),
+)
 
-cause_effects AS (SELECT * FROM internal.split_by_cause('pair', 'age_effects'))
-
-SELECT * FROM internal.summed_causes('pair', 'cause_effects');
+SELECT * FROM internal.summed_causes('age_effects');
 
 COMMENT ON MACRO TABLE stepwise_by_cause IS
 'The contributions of stepwise, split by cause of death. It takes the same options.

@@ -15,12 +15,11 @@ WITH surveyed AS (
         count(*) FILTER (WHERE measure = 'population_jan1' AND year IN held_steps) > 0
             AS preceding_loaded
     FROM query_table(request_relation) AS request
-    LEFT JOIN internal.stratum
+    LEFT JOIN internal.series
         ON
             asked_place = place
             AND year >= list_min(dates || own_steps || held_steps)
             AND year <= greatest(list_max(dates), list_max(own_steps) + 5)
-    LEFT JOIN internal.series USING (stratum_id)
     GROUP BY ALL
 ),
 

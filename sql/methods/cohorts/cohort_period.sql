@@ -7,8 +7,7 @@ WITH dated AS (
         area,
         subgroup,
         year
-    FROM internal.stratum
-    INNER JOIN internal.series USING (stratum_id)
+    FROM internal.series
     WHERE measure = 'population_jan1'
 ),
 

@@ -71,7 +71,7 @@ SELECT
     ) AS run,
     used_pieces AS pieces,
     CASE
-        WHEN run.place IS NULL OR run.place NOT IN (SELECT place FROM internal.stratum)
+        WHEN run.place IS NULL OR run.place NOT IN (SELECT place FROM internal.series)
             THEN concat(
                 'There is no place ''', run.place, '''. A place reads [dataset:]area[/subgroup]; ',
                 '`pydemo list` and the view stratum show what is loaded.'

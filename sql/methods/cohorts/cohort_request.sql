@@ -6,9 +6,7 @@ CREATE MACRO internal.cohort_request(
 ) AS TABLE
 WITH arguments AS (
     SELECT
-        -- CREATE MACRO refuses a parameter named like a column of any macro that it calls, such as
-        -- `sex`. It stops checking at a list of unknown type.
-        [of_place][1]::VARCHAR AS asked_place,
+        internal.as_label(of_place) AS asked_place,
         first_date::DOUBLE AS asked_from,
         last_date::DOUBLE AS asked_to,
         of_sex::VARCHAR AS asked_sex,

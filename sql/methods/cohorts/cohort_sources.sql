@@ -21,7 +21,6 @@ WITH needs AS (
 found AS (
     SELECT
         needs.*,
-        strata.stratum_id,
         stratum,
         year,
         year_to,
@@ -39,10 +38,10 @@ found AS (
         -- A true open group holds more than the single age before it.
         ages[-1] - ages[-2] = 1 AND amounts[-1] <= amounts[-2] AS tapers
     FROM needs
-    LEFT JOIN internal.stratum AS strata
-        ON run.place = place AND source_sex = sex AND first_year <= year AND last_year >= year_to
-    LEFT JOIN internal.series AS series
-        ON strata.stratum_id = series.stratum_id AND needed_measure = measure
+    LEFT JOIN internal.series
+        ON
+            run.place = place AND source_sex = sex AND first_year <= year AND last_year >= year_to
+            AND needed_measure = measure
 ),
 
 -- The loader takes any last row as open, so lost rows at the end show only against other series.
@@ -55,7 +54,7 @@ compared AS (
             OR (tapers AND oldest < max(oldest) OVER (PARTITION BY needed_measure))
         ) AS stops_short
     FROM found
-    WINDOW in_period AS (PARTITION BY needed_measure, stratum_id)
+    WINDOW in_period AS (PARTITION BY needed_measure, stratum)
 ),
 
 judged AS (
@@ -100,7 +99,7 @@ gathered AS (
         source_sex,
         range(min(first_year), min(last_year) + 1) AS needed_years,
         coalesce(list({
-            'stratum_id': stratum_id,
+            'stratum': stratum,
             'measure': needed_measure,
             'cause': cause,
             'years': range(year, year_to + 1),

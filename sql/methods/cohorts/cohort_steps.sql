@@ -1,9 +1,3 @@
--- Lists added up term by term; sorted first, so that their order cannot change the last digit.
-CREATE MACRO internal.summed_lists(lists) AS
-list_reduce(list_sort(lists), lambda so_far, terms: list_transform(
-    list_zip(so_far, terms), lambda two: two[1] + two[2]
-));
-
 -- The size of each cohort as a step begins, by the group that it will end in: the newborn, each
 -- group moved up by one, and the last two together.
 CREATE MACRO internal.starting_cohorts(newborn, population) AS

@@ -27,7 +27,7 @@ stored AS (
         piece,
         series.ages,
         series.amounts,
-        internal.on_grid(triangles.amounts, triangles.ages, series.ages) AS lower_triangles,
+        lower_triangles,
         piece.step_year + 4 - piece.years[-1] AS years_left,
         len(piece.years) AS year_count,
         run.first_age,
@@ -36,13 +36,8 @@ stored AS (
     FROM planned
     INNER JOIN internal.series AS series
         ON
-            piece.stratum_id = series.stratum_id
+            piece.stratum = series.stratum
             AND piece.measure = series.measure AND piece.cause = series.cause
-    LEFT JOIN internal.series AS triangles
-        ON
-            if(piece.measure = 'deaths' AND piece.cause = '', piece.stratum_id, NULL)
-            = triangles.stratum_id
-            AND triangles.measure = 'deaths_lower_triangle'
 ),
 
 located AS (

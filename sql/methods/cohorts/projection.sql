@@ -70,8 +70,7 @@ WITH latest AS (
         -- Populations are often published a year ahead of deaths.
         AND to_year <= coalesce((
             SELECT max(year_to) + 1
-            FROM internal.stratum AS strata
-            INNER JOIN internal.series USING (stratum_id)
+            FROM internal.series AS strata
             WHERE strata.place = periods.place AND measure = 'deaths'
         ), to_year)
     GROUP BY ALL

@@ -3,44 +3,34 @@
 CREATE MACRO internal.weighted_gap(l1, l2, T1, T2) AS
 if(l1 = 0, 0, (l1 + l2) / 2 * (T2 / l2 - T1 / l1));
 
-CREATE MACRO internal.andreev(pair_relation, has_end := FALSE) AS TABLE
+CREATE MACRO internal.andreev(row_relation) AS TABLE
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
     (
         internal.weighted_gap(l1, l2, nL1 + next_T1, nL2 + next_T2)
         - internal.weighted_gap(next_l1, next_l2, next_T1, next_T2)
     ) / 100000 AS contribution
-FROM internal.paired_tables(pair_relation, has_end);
+FROM query_table(row_relation);
 
 CREATE VIEW andreev AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM internal.comparison AS pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    )
+WITH paired AS (SELECT * FROM internal.compared_row),
 
-    SELECT * FROM internal.andreev('pair')
-);
+effects AS (SELECT * FROM internal.andreev('paired'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO andreev(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.usable_pair(
-        base, other, age_groups := age_groups, from_age := from_age, to_age := to_age
-    )
-)
+WITH paired AS (
+    SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, to_age, regrouped := TRUE)
+),
 
-SELECT
-    pair.base,
-    pair.other,
-    effects.*
-FROM pair
-CROSS JOIN internal.andreev('pair', has_end := to_age IS NOT NULL) AS effects
-ORDER BY age;
+effects AS (SELECT * FROM internal.andreev('paired'))
+
+SELECT * FROM internal.by_group('effects');
 
 COMMENT ON VIEW andreev IS
 'The gap in life expectancy of every pair by age, such that swapping the sides only turns the signs.

@@ -1,6 +1,6 @@
 -- Arriaga's decomposition: one row per pair and age group, in years. It says at which ages the
 -- difference in mortality arose.
-CREATE MACRO internal.arriaga(pair_relation, has_end := FALSE) AS TABLE
+CREATE MACRO internal.arriaga(row_relation) AS TABLE
 WITH carried_on AS (
     SELECT
         *,
@@ -8,10 +8,13 @@ WITH carried_on AS (
         l1 * (next_l2 / l2) - next_l1 AS extra_survivors,
         if(n IS NULL, 0, next_T1 / next_l1) AS next_e1,
         if(n IS NULL, 0, next_T2 / next_l2) AS next_e2
-    FROM internal.paired_tables(pair_relation, has_end)
+    FROM query_table(row_relation)
 )
 
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
     l1 * (nL2 / l2 - nL1 / l1) / 100000 AS direct,
@@ -21,33 +24,20 @@ SELECT
 FROM carried_on;
 
 CREATE VIEW arriaga AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM internal.comparison AS pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    )
+WITH paired AS (SELECT * FROM internal.compared_row),
 
-    SELECT * FROM internal.arriaga('pair')
-);
+effects AS (SELECT * FROM internal.arriaga('paired'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO arriaga(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.usable_pair(
-        base, other, age_groups := age_groups, from_age := from_age, to_age := to_age
-    )
-)
+WITH paired AS (
+    SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, to_age, regrouped := TRUE)
+),
 
-SELECT
-    pair.base,
-    pair.other,
-    effects.*
-FROM pair
-CROSS JOIN internal.arriaga('pair', has_end := to_age IS NOT NULL) AS effects
-ORDER BY age;
+effects AS (SELECT * FROM internal.arriaga('paired'))
+
+SELECT * FROM internal.by_group('effects');
 
 COMMENT ON VIEW arriaga IS
 'The gap in life expectancy of every pair, by the age at which the difference in mortality arose.

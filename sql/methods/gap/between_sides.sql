@@ -8,13 +8,11 @@ if(a1 * a2 = 0, (1 - t) * a1 + t * a2, a1 * a2 / ((1 - t) * a2 + t * a1));
 CREATE MACRO internal.group_qx(m, a, width) AS
 if(width IS NULL, 1, internal.qx_from_mx(m, a, width));
 
--- The whole schedule at each `t` of a relation, as the rows that the life table takes.
-CREATE MACRO internal.schedules_between(rate_relation, position_relation) AS TABLE
+-- Rows of internal.paired_rates with a position `t`, as the rows that the life table takes.
+CREATE MACRO internal.schedules_between(position_relation) AS TABLE
 SELECT
     *,
-    t AS schedule_id,
     internal.mx_between(m1, m2, t) AS mx,
     internal.ax_between(a1, a2, t) AS ax,
     internal.group_qx(mx, ax, n) AS qx
-FROM query_table(position_relation)
-CROSS JOIN query_table(rate_relation);
+FROM query_table(position_relation);

@@ -1,94 +1,32 @@
 -- Every method by age in one long table, for dashboards: one row per method, pair and age group.
 -- A filter on `method` leaves only that method to be worked out.
-CREATE VIEW gap_by_age AS
+-- noqa: disable=LT09
+CREATE MACRO internal.gap_by_age(row_relation) AS TABLE
 WITH methods AS (
-    SELECT
-        'arriaga' AS method,
-        *
-    FROM arriaga
+    SELECT 'arriaga' AS method, * FROM internal.arriaga(row_relation)
     UNION ALL BY NAME
-    SELECT
-        'andreev' AS method,
-        *
-    FROM andreev
+    SELECT unnest(['andreev', 'stepwise']) AS method, * FROM internal.andreev(row_relation)
     UNION ALL BY NAME
-    SELECT
-        'pollard' AS method,
-        *
-    FROM pollard
+    SELECT 'pollard' AS method, * FROM internal.pollard(row_relation)
     UNION ALL BY NAME
-    SELECT
-        'stepwise' AS method,
-        *
-    FROM stepwise
+    SELECT 'horiuchi' AS method, * FROM internal.horiuchi_ex(row_relation)
     UNION ALL BY NAME
-    SELECT
-        'horiuchi' AS method,
-        *
-    FROM horiuchi
-    UNION ALL BY NAME
-    SELECT
-        'hristov' AS method,
-        *
-    FROM hristov
+    SELECT 'hristov' AS method, * FROM internal.hristov_effects(row_relation, NULL)
 )
 
-SELECT
-    method,
-    base,
-    other,
-    kind,
-    place,
-    dataset,
-    area,
-    subgroup,
-    year,
-    year_to,
-    sex,
-    other_area,
-    other_year,
-    other_sex,
-    age,
-    n,
-    contribution
-FROM methods;
+SELECT area, kind, pair, method, age, n, contribution FROM methods;
+
+CREATE VIEW gap_by_age AS
+WITH paired AS NOT MATERIALIZED (SELECT * FROM internal.compared_row),
+
+effects AS (SELECT * FROM internal.gap_by_age('paired'))
+
+SELECT method, * EXCLUDE (method) FROM internal.by_pair('effects');
 
 CREATE MACRO gap_by_age(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
-WITH pair AS (SELECT * FROM internal.finest_pair(base, other, age_groups, from_age, to_age)),
-
-symmetric_rows AS (SELECT * FROM internal.andreev('pair', has_end := to_age IS NOT NULL)),
-
-methods AS (
-    SELECT
-        'arriaga' AS method,
-        *
-    FROM internal.arriaga('pair', has_end := to_age IS NOT NULL)
-    UNION ALL BY NAME
-    SELECT
-        'andreev' AS method,
-        *
-    FROM symmetric_rows
-    UNION ALL BY NAME
-    SELECT
-        'pollard' AS method,
-        *
-    FROM internal.pollard('pair', has_end := to_age IS NOT NULL)
-    UNION ALL BY NAME
-    SELECT
-        'stepwise' AS method,
-        *
-    FROM symmetric_rows
-    UNION ALL BY NAME
-    SELECT
-        'horiuchi' AS method,
-        *
-    FROM internal.horiuchi_ex('pair', has_end := to_age IS NOT NULL)
-    UNION ALL BY NAME
-    SELECT
-        'hristov' AS method,
-        *
-    FROM internal.hristov_effects('pair', NULL)
-    WHERE to_age IS NULL OR n IS NOT NULL
+WITH paired AS MATERIALIZED (
+    SELECT COLUMNS(internal.paired_columns())
+    FROM internal.asked_rows(base, other, age_groups, from_age, to_age)
 )
 
 SELECT
@@ -98,9 +36,8 @@ SELECT
     min(age) AS age,
     internal.summed_width(n) AS n,
     sum(contribution) AS contribution
-FROM pair
-CROSS JOIN methods
-GROUP BY method, pair.base, pair.other, internal.group_of(methods.age, grid)
+FROM internal.gap_by_age('paired') AS effects
+GROUP BY method, pair.base, pair.other, internal.asked_age(effects.age, pair)
 ORDER BY method, age;
 
 COMMENT ON VIEW gap_by_age IS

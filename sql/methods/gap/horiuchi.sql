@@ -13,28 +13,18 @@ FROM internal.replacements(rate_relation, 'tiny_moves', measure_name, for_causes
 CROSS JOIN ends;
 
 CREATE VIEW horiuchi AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM internal.comparison AS pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    )
+WITH paired AS (SELECT * FROM internal.compared_row),
 
-    SELECT * FROM internal.horiuchi_ex('pair')
-);
+effects AS (SELECT * FROM internal.horiuchi_ex('paired'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO horiuchi(
     base, other, measure := 'ex', steps := 1, age_groups := NULL, from_age := NULL, to_age := NULL
 ) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.finest_pair(base, other, age_groups, from_age, to_age)
-    WHERE internal.is_measure(measure, to_age IS NOT NULL)
-),
-
-both_rates AS (SELECT * FROM internal.paired_rates('pair', to_age IS NOT NULL))
+WITH both_rates AS MATERIALIZED (
+    SELECT * FROM internal.measured_rates(base, other, measure, age_groups, from_age, to_age)
+)
 
 SELECT
     pair.base,
@@ -43,9 +33,8 @@ SELECT
     internal.summed_width(n) AS n,
     sum(contribution) AS contribution,
     any_value(residual) AS residual
-FROM pair
-CROSS JOIN internal.horiuchi('both_rates', measure, steps, FALSE) AS effects
-GROUP BY pair.base, pair.other, internal.group_of(effects.age, grid)
+FROM internal.horiuchi('both_rates', measure, steps, FALSE) AS effects
+GROUP BY pair.base, pair.other, internal.asked_age(effects.age, pair)
 ORDER BY age;
 
 COMMENT ON VIEW horiuchi IS

@@ -1,11 +1,21 @@
 -- internal.horiuchi for life expectancy alone, where one life table at each point serves all ages:
 -- a move changes the years ahead of those who enter its age group, and nothing else.
-CREATE MACRO internal.horiuchi_ex(pair_relation, has_end := FALSE) AS TABLE
-WITH both_rates AS (SELECT * FROM internal.paired_rates(pair_relation, has_end)),
+CREATE MACRO internal.horiuchi_ex(row_relation) AS TABLE
+WITH both_rates AS (
+    SELECT
+        *,
+        coalesce(max(if(n IS NULL, m2 / m1, NULL)) OVER (PARTITION BY area, kind, pair), 1) AS ratio
+    FROM internal.paired_rates(row_relation)
+),
 
-points AS (SELECT * FROM internal.quadrature('both_rates', 1)),
+points AS (
+    SELECT
+        * EXCLUDE (kind, pair),
+        { 'point': t, 'pair': pair } AS schedule_id
+    FROM internal.quadrature('both_rates', 1)
+),
 
-point_rates AS (SELECT * FROM internal.schedules_between('both_rates', 'points')),
+point_rates AS (SELECT * FROM internal.schedules_between('points')),
 
 point_survivors AS (SELECT * FROM internal.with_survivors('point_rates')),
 
@@ -22,6 +32,9 @@ nudged AS (
 
 integrated AS (
     SELECT
+        area,
+        schedule_id.pair.kind,
+        schedule_id.pair,
         age,
         n,
         any_value(nL2 - nL1) / 100000 AS lived,
@@ -30,12 +43,10 @@ integrated AS (
             + lx * (q_from - q_to) * next_ex
         )) / 100000 AS contribution
     FROM nudged
-    GROUP BY age, n
+    GROUP BY ALL
 )
 
 SELECT
-    age,
-    n,
-    contribution,
-    sum(lived - contribution) OVER () AS residual
+    * EXCLUDE (lived),
+    sum(lived - contribution) OVER (PARTITION BY area, kind, pair) AS residual
 FROM integrated;

@@ -16,6 +16,10 @@ WITH parts AS (
     FROM (SELECT 10 * internal.whole_steps(step_count) AS part_count)
 ),
 
+open_group AS (
+    SELECT coalesce(max(if(n IS NULL, m2 / m1, NULL)), 1) AS ratio FROM query_table(rate_relation)
+),
+
 any_moves AS (
     SELECT
         t AS t_below,
@@ -23,7 +27,7 @@ any_moves AS (
         t - nudge AS t_from,
         t + nudge AS t_to,
         t_weight / (2 * nudge) AS weight
-    FROM internal.quadrature(rate_relation, internal.whole_steps(step_count))
+    FROM internal.quadrature('open_group', internal.whole_steps(step_count))
     WHERE measure_name NOT IN ('median_age', 'modal_age')
     UNION ALL
     SELECT

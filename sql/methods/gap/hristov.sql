@@ -1,38 +1,21 @@
 -- Hristov's direct and indirect effects of mortality (internal.hristov_effects has the method).
 -- It says at which ages the extra years are lived.
 CREATE VIEW hristov AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM internal.comparison AS pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    )
+WITH paired AS (SELECT * FROM internal.compared_row),
 
-    SELECT * FROM internal.hristov_effects('pair', NULL)
-);
+effects AS (SELECT * FROM internal.hristov_effects('paired', NULL))
+
+SELECT * FROM internal.by_pair('effects');
 
 -- The split is made on the finest ages that both sides share, and then summed to `age_groups`.
 CREATE MACRO hristov(base, other, age_groups := NULL, from_age := NULL, last_age := NULL) AS TABLE
-WITH pair AS (SELECT * FROM internal.finest_pair(base, other, age_groups, from_age, NULL)),
-
-by_age AS (
-    SELECT
-        pair.base,
-        pair.other,
-        effects.*,
-        if(grid = ages, age, internal.group_of(age, grid)) AS first_age
-    FROM pair
-    CROSS JOIN internal.hristov_effects('pair', last_age) AS effects
-)
+WITH paired AS (SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, NULL))
 
 SELECT
-    by_age.base,
-    by_age.other,
-    first_age AS age,
-    if(count(n) = count(*), sum(n)::INTEGER, NULL) AS n,
+    pair.base,
+    pair.other,
+    min(by_age.age) AS age,
+    internal.summed_width(n) AS n,
     if(count(*) = 1, min(h), NULL) AS h,
     sum(direct) AS direct,
     sum(indirect) AS indirect,
@@ -70,9 +53,9 @@ SELECT
     sum(person_years) AS person_years,
     sum(person_years_direct) AS person_years_direct,
     sum(person_years_indirect) AS person_years_indirect
-FROM by_age
-GROUP BY by_age.base, by_age.other, first_age
-ORDER BY first_age;
+FROM internal.hristov_effects('paired', last_age) AS by_age
+GROUP BY pair.base, pair.other, internal.asked_age(by_age.age, pair)
+ORDER BY age;
 
 COMMENT ON VIEW hristov IS
 'The gap in life expectancy of every pair, by the age at which the extra years are lived, in

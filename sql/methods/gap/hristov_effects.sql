@@ -1,8 +1,8 @@
--- Hristov's three models for one pair, one row per age group. Deaths are d = q * l, so lives are
+-- Hristov's three models: one row per pair and age group. Deaths are d = q * l, so lives are
 -- saved directly, through q, and indirectly, through the number l who are left to die.
 -- The open group counts as `last_age` + 1 - age years wide, 1 by default. Only `direct`,
 -- `indirect` and `contribution` are in years; the rest are per 100,000 at the first age.
-CREATE MACRO internal.hristov_effects(pair_relation, last_age) AS TABLE
+CREATE MACRO internal.hristov_effects(row_relation, last_age) AS TABLE
 WITH net_effects AS (
     SELECT
         *,
@@ -16,13 +16,14 @@ WITH net_effects AS (
                 last_age, age
             ))
         END AS width,
-        internal.sgn_direction(q2 - q1, l2 - l1) AS h,
+        -- Equal survivors can differ in their last digit.
+        internal.sgn_direction(q2 - q1, if(abs(l2 - l1) < 1e-14 * l1, 0, l2 - l1)) AS h,
         internal.sgn_net(q1, q2, l1, l2) AS net_q,
         internal.sgn_net(l1, l2, q1, q2) AS net_l,
         internal.sgn_joint(q2 - q1, l2 - l1) AS joint,
         ad2 - ad1 AS delta_ad,
         nL2 - nL1 AS person_years
-    FROM internal.paired_rows(pair_relation)
+    FROM query_table(row_relation)
 ),
 
 lives_saved AS (
@@ -49,8 +50,9 @@ running_sums AS (
         sum(age * saved_indirect) OVER onward AS moment_onward_indirect
     FROM lives_saved
     WINDOW
-        below AS (ORDER BY age ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING),
-        onward AS (ORDER BY age ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
+        by_age AS (PARTITION BY area, kind, pair ORDER BY age),
+        below AS (by_age ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING),
+        onward AS (by_age ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
 ),
 
 models AS (
@@ -68,6 +70,9 @@ models AS (
 )
 
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
     h,

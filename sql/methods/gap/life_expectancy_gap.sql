@@ -1,75 +1,77 @@
--- The gap in life expectancy of one pair with its sampling error, at each age that both sides
--- share. The sides count as independent. The relation has one row: base_id, other_id.
-CREATE MACRO internal.life_expectancy_gap(pair_relation, z_value) AS TABLE
-WITH base_side AS (SELECT base_id AS stratum_id FROM query_table(pair_relation)),
-
-other_side AS (SELECT other_id AS stratum_id FROM query_table(pair_relation)),
-
-overlap AS (
+-- The gap in life expectancy with its sampling error: one row per pair and age that both sides
+-- share. The sides count as independent.
+CREATE MACRO internal.life_expectancy_gap(side_relation, z_value) AS TABLE
+WITH apart AS (
     SELECT
-        one.area = two.area
-        AND one.year <= two.year_to AND two.year <= one.year_to
-        AND (one.sex = two.sex OR 'total' IN (one.sex, two.sex))
-        AND coalesce(one.subgroup = two.subgroup, TRUE) AS share_people
-    FROM query_table(pair_relation)
-    INNER JOIN internal.stratum AS one ON base_id = one.stratum_id
-    INNER JOIN internal.stratum AS two ON other_id = two.stratum_id
+        area,
+        z_value AS pair_z,
+        area1 = area2 AND year1 <= year_to2 AND year2 <= year_to1
+        AND (sex1 = sex2 OR 'total' IN (sex1, sex2))
+        AND coalesce(subgroup1 = subgroup2, TRUE) AS share_people,
+        unnest([TRUE, FALSE]) AS is_base,
+        { 'is_base': is_base, 'pair': pair } AS schedule_id,
+        unnest([basis1, basis2]) AS basis,
+        unnest([ages1, ages2]) AS ages,
+        unnest([count_ages1, count_ages2]) AS count_ages,
+        unnest([deaths1, deaths2]) AS deaths,
+        unnest([exposure1, exposure2]) AS exposure,
+        unnest([mx1, mx2]) AS mx,
+        unnest([qx1, qx2]) AS qx,
+        unnest([ax1, ax2]) AS ax,
+        unnest([lx1, lx2]) AS lx,
+        unnest([Tx1, Tx2]) AS Tx
+    FROM internal.table_pairs(side_relation)
 ),
+
+counted AS (SELECT * FROM internal.counted_rows('apart')),
 
 gaps AS (
     SELECT
+        area,
+        schedule_id.pair.kind,
+        schedule_id.pair,
         age,
-        bases.ex AS base_ex,
-        others.ex AS other_ex,
-        others.ex - bases.ex AS gap,
-        sqrt(bases.se * bases.se + others.se * others.se) AS se,
+        max(ex) FILTER (WHERE is_base) AS base_ex,
+        max(ex) FILTER (WHERE NOT is_base) AS other_ex,
+        other_ex - base_ex AS gap,
+        if(count(se) = 2, sqrt(sum(se * se)), NULL) AS se,
+        max(pair_z) AS pair_z,
         nullif(concat_ws(
             '; ',
-            'base: ' || bases.unreliable,
-            'other: ' || others.unreliable,
-            if(share_people, 'both sides count the same people', NULL)
+            'base: ' || max(unreliable) FILTER (WHERE is_base),
+            'other: ' || max(unreliable) FILTER (WHERE NOT is_base),
+            if(bool_or(share_people), 'both sides count the same people', NULL)
         ), '') AS unreliable
-    FROM internal.life_expectancy('base_side', z_value) AS bases
-    INNER JOIN internal.life_expectancy('other_side', z_value) AS others USING (age)
-    CROSS JOIN overlap
+    FROM internal.with_errors('counted', pair_z)
+    GROUP BY area, schedule_id.pair, age
+    HAVING count(*) = 2
 )
 
 SELECT
-    * EXCLUDE (unreliable),
-    gap - z_value * se AS lower,
-    gap + z_value * se AS upper,
+    * EXCLUDE (pair_z, unreliable),
+    gap - pair_z * se AS lower,
+    gap + pair_z * se AS upper,
     unreliable
 FROM gaps;
 
 CREATE VIEW life_expectancy_gap AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM internal.comparison AS pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id
-    )
+WITH sides AS (SELECT * FROM internal.compared_side),
 
-    SELECT * FROM internal.life_expectancy_gap('pair', internal.z_score(0.95))
-);
+gaps AS (SELECT * FROM internal.life_expectancy_gap('sides', internal.z_score(0.95)))
+
+SELECT * FROM internal.by_pair('gaps');
 
 CREATE MACRO life_expectancy_gap(base, other, level := 0.95) AS TABLE
-WITH confidence AS (SELECT internal.z_score(level) AS z),
-
-pair AS (
+WITH sides AS (
     SELECT *
-    FROM internal.usable_pair(base, other)
-    CROSS JOIN confidence
+    FROM internal.asked_sides(base, other, NULL, NULL, NULL)
+    CROSS JOIN (SELECT internal.z_score(level) AS z)
     WHERE z > 0
-)
+),
 
-SELECT
-    pair.base,
-    pair.other,
-    gaps.*
-FROM pair
-CROSS JOIN internal.life_expectancy_gap('pair', (SELECT z FROM confidence)) AS gaps
+gaps AS (SELECT * FROM internal.life_expectancy_gap('sides', z1))
+
+SELECT * FROM internal.of_pair('gaps')
 ORDER BY age;
 
 COMMENT ON VIEW life_expectancy_gap IS

@@ -3,11 +3,10 @@
 -- cumulative hazard times the mean of w at its two ends; the open group has a closed form.
 CREATE MACRO internal.pollard_weight(l1, l2, T1, T2) AS (l1 * (T2 / l2) + l2 * (T1 / l1)) / 2;
 
-CREATE MACRO internal.pollard(pair_relation, has_end := FALSE) AS TABLE
+CREATE MACRO internal.pollard(row_relation) AS TABLE
 WITH trapezoids AS (
     SELECT
-        age,
-        n,
+        *,
         (nL2 - nL1) / 100000 AS lived,
         CASE
             WHEN n IS NULL THEN (l1 + l2) / 2 * (nL2 / l2 - nL1 / l1)
@@ -17,19 +16,23 @@ WITH trapezoids AS (
                 + internal.pollard_weight(next_l1, next_l2, next_T1, next_T2)
             ) / 2
         END / 100000 AS unadjusted
-    FROM internal.paired_tables(pair_relation, has_end)
+    FROM query_table(row_relation)
 ),
 
 with_totals AS (
     SELECT
         *,
-        sum(lived - unadjusted) OVER () AS shortfall,
-        sum(abs(unadjusted)) OVER () AS total_size
+        sum(lived - unadjusted) OVER whole AS shortfall,
+        sum(abs(unadjusted)) OVER whole AS total_size
     FROM trapezoids
+    WINDOW whole AS (PARTITION BY area, kind, pair)
 )
 
 -- What the trapezoids miss is shared by their size. If all are 0, the sides differ in ax alone.
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
     unadjusted,
@@ -37,33 +40,18 @@ SELECT
 FROM with_totals;
 
 CREATE VIEW pollard AS
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM internal.comparison AS pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    )
+WITH paired AS (SELECT * FROM internal.compared_row),
 
-    SELECT * FROM internal.pollard('pair')
-);
+effects AS (SELECT * FROM internal.pollard('paired'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO pollard(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
-WITH pair AS (SELECT * FROM internal.finest_pair(base, other, age_groups, from_age, to_age))
+WITH paired AS (SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, to_age)),
 
-SELECT
-    pair.base,
-    pair.other,
-    min(age) AS age,
-    internal.summed_width(n) AS n,
-    sum(unadjusted) AS unadjusted,
-    sum(contribution) AS contribution
-FROM pair
-CROSS JOIN internal.pollard('pair', has_end := to_age IS NOT NULL) AS effects
-GROUP BY pair.base, pair.other, internal.group_of(effects.age, grid)
-ORDER BY age;
+effects AS (SELECT * FROM internal.pollard('paired'))
+
+SELECT * FROM internal.by_group('effects');
 
 COMMENT ON VIEW pollard IS
 'The gap in life expectancy of every pair by age, as weighted differences in the force of mortality.

@@ -1,7 +1,8 @@
 -- Eight positions `t` in each of some steps from the base (0) to the other (1), with the weights
 -- that integrate over them (Gauss-Legendre). The years lived in the open group are 1 / m, which
 -- is steep where m is low, so the positions are spaced evenly in the logarithm of that m.
-CREATE MACRO internal.quadrature(rate_relation, step_count) AS TABLE
+-- The relation has the `ratio` of the two, and each of its rows gets all positions.
+CREATE MACRO internal.quadrature(ratio_relation, step_count) AS TABLE
 WITH upper_half AS (
     SELECT
         unnest([0.1834346424956498, 0.5255324099163290, 0.7966664774136267, 0.9602898564975363])
@@ -22,17 +23,14 @@ evenly AS (
         (unnest(range(step_count)) + point) / step_count AS position,
         point_weight / step_count AS even_weight
     FROM in_one_step
-),
-
-open_group AS (
-    SELECT coalesce(max(if(n IS NULL, m2 / m1, NULL)), 1) AS ratio FROM query_table(rate_relation)
 )
 
 SELECT
+    ratios.*,
     if(abs(ratio - 1) < 0.01, position, (pow(ratio, position) - 1) / (ratio - 1)) AS t,
     even_weight * if(abs(ratio - 1) < 0.01, 1, pow(ratio, position) * ln(ratio) / (ratio - 1))
         AS t_weight,
     -- Half the distance over which a derivative is taken.
     1e-3 * t_weight AS nudge
-FROM evenly
-CROSS JOIN open_group;
+FROM query_table(ratio_relation) AS ratios
+CROSS JOIN evenly;

@@ -2,12 +2,15 @@
 -- lower ages stand at `t_below` and higher ones at `t_above`. Every move is made at every age, each
 -- trial schedule goes through the life table, and the changes in the measure add up by `weight`.
 --
--- In: rows of internal.paired_rates, and moves numbered by move_id. Out: one row per age, with
+-- In: internal.paired_rates of one pair, and moves numbered by move_id. Out: one row per age, with
 -- `contribution` and, `for_causes`, the `per_rate` that internal.split_by_cause takes.
 CREATE MACRO internal.replacements(rate_relation, move_relation, measure_name, for_causes) AS TABLE
 WITH moved AS MATERIALIZED (
     SELECT
         move_id,
+        area,
+        kind,
+        pair,
         age,
         n,
         weight,
@@ -42,6 +45,7 @@ trials AS (
 
 trial_rates AS (
     SELECT
+        0 AS area,
         schedule_id,
         age,
         n,
@@ -64,10 +68,13 @@ changes AS (
 )
 
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
     sum(weight * over_move) AS contribution,
     sum(if(m_high = 0, 0, weight * distance * over_rates / (m_high - m_low))) AS per_rate
 FROM moved
 INNER JOIN changes USING (move_id, age)
-GROUP BY age, n;
+GROUP BY ALL;

@@ -18,28 +18,22 @@ SELECT * FROM internal.replacements(rate_relation, 'both_directions', measure_na
 -- For life expectancy the replacements come to Andreev's formula, which spares a view over every
 -- pair the trial life tables.
 CREATE VIEW stepwise AS
-SELECT * FROM andreev;
+WITH paired AS (SELECT * FROM internal.compared_row),
+
+effects AS (SELECT * FROM internal.andreev('paired'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO stepwise(
     base, other, measure := 'ex', age_groups := NULL, from_age := NULL, to_age := NULL
 ) AS TABLE
-WITH pair AS (
-    SELECT * FROM internal.finest_pair(base, other, age_groups, from_age, to_age)
-    WHERE internal.is_measure(measure, to_age IS NOT NULL)
+WITH both_rates AS MATERIALIZED (
+    SELECT * FROM internal.measured_rates(base, other, measure, age_groups, from_age, to_age)
 ),
 
-both_rates AS (SELECT * FROM internal.paired_rates('pair', to_age IS NOT NULL))
+effects AS (SELECT * EXCLUDE (per_rate) FROM internal.stepwise('both_rates', measure, FALSE))
 
-SELECT
-    pair.base,
-    pair.other,
-    min(age) AS age,
-    internal.summed_width(n) AS n,
-    sum(contribution) AS contribution
-FROM pair
-CROSS JOIN internal.stepwise('both_rates', measure, FALSE) AS effects
-GROUP BY pair.base, pair.other, internal.group_of(effects.age, grid)
-ORDER BY age;
+SELECT * FROM internal.by_group('effects');
 
 COMMENT ON VIEW stepwise IS
 'The gap in life expectancy of every pair by stepwise replacement. The macro has other measures.

@@ -1,11 +1,14 @@
 -- One row per age up to 110+: observed rates, and Kannisto's curve where deaths are few.
 CREATE TEMP MACRO kannisto_closure(label, from_age := 80) AS TABLE
-WITH sparse AS (
-    SELECT least(min(internal.first_sparse_age(ages, deaths)), 95) AS sparse_age
-    FROM (SELECT label::VARCHAR AS asked_for)
-    INNER JOIN internal.stratum AS own ON asked_for = own.stratum
-    INNER JOIN internal.stratum AS sexes USING (place, year, year_to)
-    INNER JOIN internal.counts AS counted ON sexes.stratum_id = counted.stratum_id
+WITH every_stratum AS (SELECT * FROM internal.stratum),
+
+sparse AS (
+    SELECT least(min(internal.first_sparse_age(count_ages, deaths)), 95) AS sparse_age
+    FROM internal.named('every_stratum', [
+        regexp_replace(label::VARCHAR, '[^/]*$', 'male'),
+        regexp_replace(label::VARCHAR, '[^/]*$', 'female'),
+        regexp_replace(label::VARCHAR, '[^/]*$', 'total')
+    ])
 ),
 
 joined AS (

@@ -1,12 +1,18 @@
--- One row per stratum that still holds what pydemo.keep_schedule wrote.
-CREATE VIEW kept_schedule AS
-WITH RECURSIVE intact AS MATERIALIZED (
+CREATE VIEW internal.kept_label AS
+SELECT unnest([stratum, source]) AS label FROM internal.kept_stratum;
+
+-- One row per stratum that still holds what pydemo.keep_schedule wrote. The relation has the rows of
+-- internal.stratum for internal.kept_label.
+CREATE MACRO internal.kept_schedules(strata_relation) AS TABLE
+WITH RECURSIVE recipes AS (SELECT * FROM internal.kept_stratum),
+
+intact AS MATERIALIZED (
     SELECT
         kept.*,
-        present.source_digest IS NOT NULL AS source_exists,
+        source IN (SELECT stratum FROM query_table(strata_relation)) AS source_exists,
         coalesce(present.source_digest <> kept.source_digest, TRUE) AS source_changed
     FROM internal.kept_stratum AS kept
-    INNER JOIN internal.kept_digests('internal.kept_stratum') AS present
+    INNER JOIN internal.kept_digests('recipes', strata_relation) AS present
         USING (stratum, own_digest)
 ),
 
@@ -21,7 +27,7 @@ outdated AS (
 )
 
 SELECT
-    strata.* EXCLUDE (stratum_id),
+    schedule_id.*,
     source,
     method,
     law,
@@ -32,24 +38,14 @@ SELECT
     source_exists,
     stratum IN (SELECT outdated.stratum FROM outdated) AS stale
 FROM intact
-INNER JOIN internal.stratum AS strata USING (stratum);
+INNER JOIN query_table(strata_relation) USING (stratum);
 
--- Rows for data_problem, from rows of that view.
-CREATE MACRO internal.kept_problems(kept_relation) AS TABLE
-SELECT
-    stratum,
-    NULL::INTEGER AS age,
-    'warning' AS severity,
-    'stale_schedule' AS kind,
-    format(
-        '{} was made by {} from {}, which {}', stratum, method, source, if(
-            source_exists,
-            'has changed since. `pydemo refresh` makes it again.',
-            'is no longer loaded. Load that again, or remove this dataset.'
-        )
-    ) AS message
-FROM query_table(kept_relation)
-WHERE stale;
+CREATE VIEW kept_schedule AS
+WITH kept_labels AS (SELECT * FROM internal.kept_label),
+
+strata AS MATERIALIZED (SELECT * FROM internal.strata_near('kept_labels'))
+
+SELECT * FROM internal.kept_schedules('strata');
 
 COMMENT ON VIEW kept_schedule IS
 'The strata that are graduated, closed or split from others: how, from what, and whether current.

@@ -2,44 +2,26 @@
 -- with deaths and exposure where it has counts. It need not have a life table, since a fit may
 -- fill the holes that deny it one.
 CREATE MACRO internal.observed_schedule(label) AS TABLE
-WITH asked AS (
-    SELECT
-        stratum_id,
-        asked_for AS stratum,
-        refusal,
-        counted.ages AS count_ages,
-        deaths,
-        exposure
-    FROM (SELECT label::VARCHAR AS asked_for)
-    LEFT JOIN internal.status ON asked_for = stratum
-    LEFT JOIN internal.counts AS counted USING (stratum_id)
-),
+WITH every_series AS (SELECT * FROM internal.series),
 
-settled AS (
-    SELECT list_sort(list({ 'age': age, 'mx': mx })) AS cells
-    FROM asked
-    INNER JOIN internal.schedule USING (stratum_id)
-    WHERE count_ages IS NULL
-),
-
-offered AS (
-    SELECT
-        asked.*,
-        coalesce(count_ages, list_transform(cells, lambda cell: cell.age), loaded.ages) AS ages,
-        coalesce(
-            list_transform(deaths, lambda died, i: coalesce(
-                died / nullif(exposure[i], 0),
-                if(loaded.ages[i:i + 1] = count_ages[i:i + 1], loaded.amounts[i], NULL)
-            )),
-            list_transform(cells, lambda cell: cell.mx),
-            loaded.amounts
-        ) AS rates
-    FROM asked
-    CROSS JOIN settled
-    LEFT JOIN internal.series AS loaded
-        ON asked.stratum_id = loaded.stratum_id AND loaded.measure = 'mx' AND loaded.cause = ''
+loaded AS (
+    SELECT * FROM internal.named('every_series', [internal.as_label(label)])
+    WHERE measure = 'mx' AND cause = ''
 )
 
-SELECT * EXCLUDE (refusal, count_ages)
-FROM offered
-WHERE if(ages IS NULL, error(coalesce(refusal, internal.no_such_stratum(stratum))), TRUE);
+SELECT
+    asked.stratum,
+    deaths,
+    exposure,
+    coalesce(count_ages, asked.ages, loaded.ages) AS ages,
+    coalesce(
+        list_transform(deaths, lambda died, i: coalesce(
+            died / nullif(exposure[i], 0),
+            if(loaded.ages[i:i + 1] = count_ages[i:i + 1], loaded.amounts[i], NULL)
+        )),
+        mx,
+        loaded.amounts
+    ) AS rates
+FROM internal.labelled([internal.as_label(label)]) AS asked
+LEFT JOIN loaded ON TRUE
+WHERE if(coalesce(count_ages, asked.ages, loaded.ages) IS NULL, error(refusal), TRUE);

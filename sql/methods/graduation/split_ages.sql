@@ -24,6 +24,7 @@ measures AS (
 
 SELECT
     stratum,
+    sex,
     measure,
     range(grid[1], grid[-1] + 1)::INTEGER[] AS ages,
     amounts
@@ -35,6 +36,7 @@ CREATE TEMP MACRO split_ages(label) AS TABLE
 WITH cells AS (
     SELECT
         stratum,
+        sex,
         measure,
         unnest(ages) AS age,
         unnest(ages[2:]) - age AS n,
@@ -52,7 +54,6 @@ SELECT
     max(amount) FILTER (WHERE measure = 'population') AS population,
     max(amount) FILTER (WHERE measure = 'population_jan1') AS population_jan1
 FROM cells
-LEFT JOIN internal.stratum USING (stratum)
 GROUP BY stratum, sex, age, n
 ORDER BY age, n;
 

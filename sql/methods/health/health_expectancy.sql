@@ -1,5 +1,5 @@
--- Sullivan's health expectancy: one row per stratum and age of its life table, in years. The
--- relation has one row: stratum_id, survey_ages, prevalences and `respondents`, a list or NULL.
+-- Sullivan's health expectancy: one row per stratum and age of its life table, in years. In: rows of
+-- internal.with_prevalence.
 --
 -- Variance from the survey: the sum over its groups of (person-years ahead)^2 p (1 - p) / N. Ages
 -- of one group share one estimate, so their years are summed before they are squared.
@@ -14,12 +14,11 @@ l * l * if(
 CREATE MACRO internal.health_expectancy(survey_relation) AS TABLE
 WITH surveyed_rows AS (
     SELECT
-        table_rows.*,
+        *,
         internal.group_position(age, survey_ages) AS survey_group,
         prevalences[survey_group] AS prevalence,
         prevalence * (1 - prevalence) / nullif(respondents[survey_group], 0) AS prevalence_variance
-    FROM query_table(survey_relation)
-    CROSS JOIN internal.counted_rows(survey_relation) AS table_rows
+    FROM internal.counted_rows(survey_relation)
     WHERE age >= survey_ages[1]
 ),
 
@@ -28,9 +27,10 @@ expectancies AS (
         *,
         sum(nLx * prevalence) OVER onward / lx AS unhealthy,
         sum(nLx * (1 - prevalence)) OVER onward / lx AS healthy,
-        sum(nLx) OVER (PARTITION BY survey_group ORDER BY age DESC) AS years_left_in_group
-    FROM internal.with_person_years('surveyed_rows')
-    WINDOW onward AS (ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
+        sum(nLx) OVER (PARTITION BY area, schedule_id, survey_group ORDER BY age DESC)
+            AS years_left_in_group
+    FROM surveyed_rows
+    WINDOW onward AS (PARTITION BY area, schedule_id ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
 ),
 
 terms AS (
@@ -45,7 +45,7 @@ terms AS (
             lx, n, ax, prevalence, lag(unhealthy) OVER downward, q_variance, deaths
         ) AS unhealthy_term
     FROM expectancies
-    WINDOW downward AS (ORDER BY age DESC)
+    WINDOW downward AS (PARTITION BY area, schedule_id ORDER BY age DESC)
 ),
 
 errors AS (
@@ -57,10 +57,12 @@ errors AS (
         / lx AS se_mortality,
         sum(unhealthy_term) OVER onward / (lx * lx) AS unhealthy_variance
     FROM terms
-    WINDOW onward AS (ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
+    WINDOW onward AS (PARTITION BY area, schedule_id ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
 )
 
 SELECT
+    area,
+    schedule_id,
     age,
     n,
     prevalence,
@@ -74,29 +76,28 @@ SELECT
 FROM errors;
 
 CREATE VIEW health_expectancy AS
-SELECT
-    strata.* EXCLUDE (stratum_id),
-    expectancies.*
-FROM internal.stratum_with_prevalence AS strata
-CROSS JOIN LATERAL (
-    WITH chosen AS (SELECT strata.stratum_id),
+WITH strata AS (SELECT * FROM internal.stratum),
 
-    survey AS (
-        SELECT * FROM internal.prevalence('chosen')
-        WHERE refusal IS NULL
-    )
+surveys AS (
+    SELECT * FROM internal.with_prevalence('strata')
+    WHERE health_refusal IS NULL
+),
 
-    SELECT * FROM internal.health_expectancy('survey')
-) AS expectancies;
+expectancies AS (SELECT * FROM internal.health_expectancy('surveys'))
+
+SELECT * FROM internal.by_stratum('expectancies');
 
 CREATE MACRO health_expectancy(label, sample_size := NULL) AS TABLE
 WITH request AS (SELECT sample_size::DOUBLE[] AS asked_sizes),
 
+chosen AS (SELECT * FROM internal.usable_stratum(label)),
+
 survey AS (
     SELECT * REPLACE (coalesce(asked_sizes, respondents) AS respondents)
     FROM request
-    CROSS JOIN internal.usable_prevalence(label)
+    CROSS JOIN internal.with_prevalence('chosen')
     WHERE CASE
+        WHEN health_refusal IS NOT NULL THEN error(health_refusal)
         WHEN asked_sizes IS NULL THEN TRUE
         WHEN
             len(asked_sizes) = len(survey_ages)
@@ -111,10 +112,9 @@ survey AS (
 )
 
 SELECT
-    survey.stratum,
-    expectancies.*
-FROM survey
-CROSS JOIN internal.health_expectancy('survey') AS expectancies
+    schedule_id.stratum,
+    * EXCLUDE (area, schedule_id)
+FROM internal.health_expectancy('survey')
 ORDER BY age;
 
 COMMENT ON VIEW health_expectancy IS

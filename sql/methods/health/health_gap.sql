@@ -1,46 +1,37 @@
 -- The gap in health expectancy by age, in years: one row per pair and age group.
 -- Health effect: the change in the share in a state of health, times the mean of the person-years.
 -- Mortality effect: Andreev's decomposition of the person-years, each weighted by the mean share.
--- The relation has one row: base_id, other_id and regroup_to, on which both have prevalence.
-CREATE MACRO internal.health_gap(pair_relation, of_ill_health, has_end) AS TABLE
+CREATE MACRO internal.health_gap(side_relation, of_ill_health) AS TABLE
 WITH health_sides AS (
     SELECT
-        unnest([base_id, other_id]) AS stratum_id,
-        unnest([TRUE, FALSE]) AS is_base,
-        regroup_to::INTEGER[] AS regroup_to
-    FROM query_table(pair_relation)
+        *,
+        list_transform(ages, lambda bound, i: (
+            internal.person_years(lx[i], qx[i], ax[i], ages[i + 1] - bound)
+        )) AS years,
+        list_transform(years, lambda lived, i: (
+            lived * prevalences[internal.group_position(ages[i], survey_ages)]
+        )) AS ill_years
+    FROM internal.with_prevalence(side_relation)
 ),
 
-side_years AS (
-    SELECT
-        is_base,
-        if(regroup_to IS NULL, age, regroup_to[internal.group_position(age, regroup_to)])
-            AS first_age,
-        internal.person_years(lx, qx, ax, n) AS years,
-        amounts[internal.group_position(age, ages)] AS prevalence
-    FROM health_sides
-    INNER JOIN internal.series USING (stratum_id)
-    INNER JOIN internal.schedule USING (stratum_id)
-    WHERE measure = 'prevalence'
-),
-
-prevalences AS (
-    SELECT
-        first_age AS age,
-        weighted_avg(prevalence, if(is_base, years, 0)) AS prevalence_base,
-        weighted_avg(prevalence, if(is_base, 0, years)) AS prevalence_other
-    FROM side_years
-    GROUP BY first_age
+health_pairs AS (
+    SELECT * FROM internal.met(
+        'health_sides', health_ages1, health_ages2, 'The prevalence of ',
+        coalesce(health_refusal1, health_refusal2)
+    )
 ),
 
 weighted AS (
     SELECT
         *,
-        if(of_ill_health, prevalence_base, 1 - prevalence_base) AS share1,
-        if(of_ill_health, prevalence_other, 1 - prevalence_other) AS share2,
+        list_sum(ill_years1[i1:coalesce(j1, 0) - 1]) / list_sum(years1[i1:coalesce(j1, 0) - 1])
+            AS prevalence1,
+        list_sum(ill_years2[i2:coalesce(j2, 0) - 1]) / list_sum(years2[i2:coalesce(j2, 0) - 1])
+            AS prevalence2,
+        if(of_ill_health, prevalence1, 1 - prevalence1) AS share1,
+        if(of_ill_health, prevalence2, 1 - prevalence2) AS share2,
         (share1 + share2) / 2 AS mean_share
-    FROM internal.paired_tables(pair_relation, has_end)
-    INNER JOIN prevalences USING (age)
+    FROM internal.paired_rows('health_pairs', shared)
 ),
 
 accumulated AS (
@@ -49,10 +40,16 @@ accumulated AS (
         coalesce(sum(mean_share * nL1) OVER above, 0) AS later1,
         coalesce(sum(mean_share * nL2) OVER above, 0) AS later2
     FROM weighted
-    WINDOW above AS (ORDER BY age DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    WINDOW above AS (
+        PARTITION BY area, kind, pair ORDER BY age DESC
+        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+    )
 )
 
 SELECT
+    area,
+    kind,
+    pair,
     age,
     n,
     (
@@ -64,95 +61,26 @@ SELECT
 FROM accumulated;
 
 CREATE VIEW health_gap AS
-WITH strata AS (SELECT stratum_id FROM internal.stratum_with_prevalence),
-
-surveyed AS (
-    SELECT * FROM internal.prevalence('strata')
-    WHERE refusal IS NULL
+WITH sides AS (
+    SELECT * FROM internal.compared_side
+    WHERE breakdowns <> []
 ),
 
-pairs AS (
-    SELECT
-        any_pairs.* EXCLUDE (regroup_to),
-        if(
-            bases.health_ages[1] = 0 AND others.health_ages[1] = 0,
-            any_pairs.regroup_to,
-            internal.common_grid([bases.health_ages, others.health_ages])::VARCHAR
-        ) AS regroup_to
-    FROM internal.comparison AS any_pairs
-    INNER JOIN surveyed AS bases ON base_id = bases.stratum_id
-    INNER JOIN surveyed AS others ON other_id = others.stratum_id
-    WHERE list_has_any(bases.health_ages, others.health_ages)
-)
+effects AS (SELECT * FROM internal.health_gap('sides', FALSE))
 
-SELECT * EXCLUDE (base_id, other_id, regroup_to)
-FROM pairs
-CROSS JOIN LATERAL (
-    WITH pair AS (
-        SELECT
-            pairs.base_id,
-            pairs.other_id,
-            pairs.regroup_to
-    )
-
-    SELECT * FROM internal.health_gap('pair', FALSE, FALSE)
-);
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO health_gap(
     base, other, measure := 'healthy', age_groups := NULL, from_age := NULL, to_age := NULL
 ) AS TABLE
-WITH request AS (
-    SELECT
-        age_groups AS bounds,
-        from_age::DOUBLE AS first_bound,
-        to_age::DOUBLE AS last_bound
+WITH sides AS (
+    SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, to_age)
     WHERE internal.is_one_of('measure', measure, ['healthy', 'unhealthy'])
 ),
 
-surveyed_pair AS (
-    SELECT
-        request.*,
-        bases.stratum AS base_label,
-        others.stratum AS other_label,
-        bases.stratum_id AS base_id,
-        others.stratum_id AS other_id,
-        'The prevalence of ' || base_label || ' with ' || other_label AS subject,
-        internal.common_grid([bases.health_ages, others.health_ages]) AS shared_ages
-    FROM request
-    CROSS JOIN internal.usable_prevalence(base) AS bases
-    CROSS JOIN internal.usable_prevalence(other) AS others
-),
+effects AS (SELECT * FROM internal.health_gap('sides', measure = 'unhealthy'))
 
-within_bounds AS (
-    SELECT
-        *,
-        if(
-            len(shared_ages) > 0,
-            internal.ages_between(shared_ages, first_bound, last_bound, subject),
-            error(internal.no_shared_age(base_label, other_label))
-        ) AS regroup_to
-    FROM surveyed_pair
-),
-
-pair AS (
-    SELECT
-        *,
-        internal.grid_between(regroup_to, bounds, last_bound, subject) AS grid
-    FROM within_bounds
-)
-
-SELECT
-    base_label AS base,
-    other_label AS other,
-    min(age) AS age,
-    internal.summed_width(n) AS n,
-    sum(mortality_effect) AS mortality_effect,
-    sum(health_effect) AS health_effect,
-    sum(contribution) AS contribution
-FROM pair
-CROSS JOIN internal.health_gap('pair', measure = 'unhealthy', to_age IS NOT NULL) AS effects
-GROUP BY base_label, other_label, internal.group_of(effects.age, grid)
-ORDER BY age;
+SELECT * FROM internal.by_group('effects');
 
 COMMENT ON VIEW health_gap IS
 'The gap in years of good health by age, split into mortality and health, for every pair with

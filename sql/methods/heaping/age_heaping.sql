@@ -2,9 +2,7 @@
 CREATE VIEW age_heaping AS
 WITH all_counts AS (SELECT * FROM internal.counts_by_age)
 
-SELECT * EXCLUDE (stratum_id, shares)
-FROM internal.stratum
-INNER JOIN internal.heaping_indices('all_counts', NULL, NULL) USING (stratum_id);
+SELECT * EXCLUDE (shares) FROM internal.heaping_indices('all_counts', NULL, NULL);
 
 CREATE MACRO age_heaping(label, from_age := NULL, to_age := NULL) AS TABLE
 SELECT * EXCLUDE (shares)

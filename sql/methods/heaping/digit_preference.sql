@@ -10,11 +10,7 @@ FROM query_table(indices_relation);
 CREATE VIEW digit_preference AS
 WITH all_counts AS (SELECT * FROM internal.counts_by_age),
 
-indices AS (
-    SELECT * EXCLUDE (stratum_id)
-    FROM internal.stratum
-    INNER JOIN internal.heaping_indices('all_counts', NULL, NULL) USING (stratum_id)
-)
+indices AS (SELECT * FROM internal.heaping_indices('all_counts', NULL, NULL))
 
 -- A filter on the list of shares would make DuckDB compute them again.
 SELECT * FROM internal.by_digit('indices')

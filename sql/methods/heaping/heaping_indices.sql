@@ -1,6 +1,27 @@
--- Whipple's and Myers's indices, and the percentage `shares` of the final digits, for each row of
--- internal.counts_by_age that has either. Without a range of its own, Whipple's covers the ages
--- 23-62 and Myers's as many of 10-89 as are single.
+-- Every series of counts in which ages can heap. Deaths by cause are taken together.
+CREATE VIEW internal.counts_by_age AS
+WITH gathered AS (
+    SELECT
+        COLUMNS(internal.label_columns()),
+        measure,
+        coalesce(
+            list({ 'ages': ages, 'amounts': amounts }) FILTER (WHERE cause = ''),
+            list({ 'ages': ages, 'amounts': amounts })
+        ) AS terms
+    FROM internal.series
+    WHERE measure IN ('deaths', 'exposure', 'population', 'population_jan1')
+    GROUP BY ALL
+)
+
+SELECT
+    * EXCLUDE (terms),
+    internal.common_grid(list_transform(terms, lambda term: term.ages)) AS ages,
+    internal.summed_series(terms, ages) AS amounts
+FROM gathered;
+
+-- Whipple's and Myers's indices, and the percentage `shares` of the final digits, for each of those
+-- rows that has either. Without a range of its own, Whipple's covers the ages 23-62 and Myers's as
+-- many of 10-89 as are single.
 CREATE MACRO internal.heaping_indices(counts_relation, youngest_asked, oldest_asked) AS TABLE
 WITH ranged AS (
     SELECT
@@ -54,7 +75,7 @@ shared_out AS (
 )
 
 SELECT
-    stratum_id,
+    COLUMNS(internal.label_columns()),
     measure,
     whipple,
     internal.whipple_grade(whipple) AS accuracy,
@@ -69,41 +90,26 @@ WHERE whipple IS NOT NULL OR total IS NOT NULL;
 CREATE MACRO internal.heaping_of(label, from_age, to_age, needs_digits) AS TABLE
 WITH request AS (
     SELECT
-        label::VARCHAR AS asked_for,
         from_age::INTEGER AS youngest,
         to_age::INTEGER AS oldest
 ),
 
-own_counts AS (
-    SELECT *
-    FROM request
-    INNER JOIN internal.stratum ON asked_for = stratum
-    INNER JOIN internal.counts_by_age USING (stratum_id)
-),
+every_count AS (SELECT * FROM internal.counts_by_age),
+
+own_counts AS (SELECT * FROM request CROSS JOIN internal.named('every_count', [internal.as_label(label)])),
 
 found AS (
-    SELECT * EXCLUDE (stratum_id) FROM internal.heaping_indices('own_counts', youngest, oldest)
+    SELECT * FROM internal.heaping_indices('own_counts', youngest, oldest)
     WHERE shares IS NOT NULL OR NOT needs_digits
 )
 
-SELECT
-    strata.* EXCLUDE (stratum_id),
-    found.*
-FROM request
-LEFT JOIN internal.stratum AS strata ON asked_for = stratum
+SELECT found.*
+FROM internal.labelled([internal.as_label(label)]) AS asked
 LEFT JOIN found ON TRUE
-WHERE
-    CASE
-        WHEN stratum IS NULL THEN error(internal.no_such_stratum(asked_for))
-        WHEN measure IS NULL
-            THEN
-                error(
-                    stratum || ' has no deaths, exposure or population by single ages throughout '
-                    || 'the range. Load them, or choose from_age and to_age: Whipple''s index '
-                    || 'needs 5 ages and Myers''s 20.'
-                )
-        ELSE TRUE
-    END
+WHERE if(measure IS NULL, error(
+    asked.stratum || ' has no deaths, exposure or population by single ages throughout the range. '
+    || 'Load them, or choose from_age and to_age: Whipple''s index needs 5 ages and Myers''s 20.'
+), TRUE)
 -- There are only four measures. The limit keeps a caller's filter from getting below the guard.
 ORDER BY measure
 LIMIT 4;

@@ -20,16 +20,9 @@ placed AS (
 
 regrouped AS (
     SELECT
-        stratum,
-        place,
-        dataset,
-        area,
-        subgroup,
-        year,
-        year_to,
-        sex,
+        COLUMNS(internal.label_columns()),
         first_age,
-        if(count(n) = count(*), sum(n)::INTEGER, NULL) AS n,
+        internal.summed_width(n) AS n,
         sum(dx) / sum(nLx) AS mx,
         sum(dx) / max(lx) AS qx,
         sum((age - first_age + ax) * dx) / nullif(sum(dx), 0) AS ax,

@@ -1,9 +1,10 @@
 -- Life expectancy with its sampling error: one row per stratum and age, in years.
--- The relation has one row: stratum_id.
-CREATE MACRO internal.life_expectancy(stratum_relation, z_value) AS TABLE
-WITH counted AS (SELECT * FROM internal.counted_rows(stratum_relation))
+CREATE MACRO internal.life_expectancy(strata_relation, z_value) AS TABLE
+WITH counted AS (SELECT * FROM internal.counted_rows(strata_relation))
 
 SELECT
+    area,
+    schedule_id,
     age,
     n,
     ex,
@@ -14,28 +15,23 @@ SELECT
 FROM internal.with_errors('counted', z_value);
 
 CREATE VIEW life_expectancy AS
-SELECT * EXCLUDE (stratum_id)
-FROM internal.stratum AS strata
-CROSS JOIN LATERAL (
-    WITH chosen AS (SELECT strata.stratum_id)
+WITH strata AS (SELECT * FROM internal.stratum),
 
-    SELECT * FROM internal.life_expectancy('chosen', internal.z_score(0.95))
-);
+estimates AS (SELECT * FROM internal.life_expectancy('strata', internal.z_score(0.95)))
+
+SELECT * FROM internal.by_stratum('estimates');
 
 CREATE MACRO life_expectancy(label, level := 0.95) AS TABLE
-WITH confidence AS (SELECT internal.z_score(level) AS z),
-
-chosen AS (
-    SELECT stratum_id
+WITH chosen AS (
+    SELECT *
     FROM internal.usable_stratum(label)
-    CROSS JOIN confidence
+    CROSS JOIN (SELECT internal.z_score(level) AS z)
     WHERE z > 0
-)
+),
 
-SELECT * EXCLUDE (stratum_id)
-FROM chosen
-LEFT JOIN internal.stratum USING (stratum_id)
-CROSS JOIN internal.life_expectancy('chosen', (SELECT z FROM confidence))
+estimates AS (SELECT * FROM internal.life_expectancy('chosen', z))
+
+SELECT * FROM internal.by_stratum('estimates')
 ORDER BY age;
 
 COMMENT ON VIEW life_expectancy IS

@@ -4,6 +4,7 @@ WITH pydemo_level AS (SELECT internal.z_score(level) AS z),
 
 pydemo_cells AS (
     SELECT
+        area,
         schedule_id,
         stratum,
         sex,
@@ -14,7 +15,7 @@ pydemo_cells AS (
 ),
 
 pydemo_counted AS (
-    SELECT * EXCLUDE (dx, nLx, Tx, ex)
+    SELECT *
     FROM life_table_from(relation)
     INNER JOIN pydemo_cells USING (stratum, sex, age)
     CROSS JOIN pydemo_level

@@ -1,51 +1,41 @@
 -- The period life table: one row per stratum and age, from a radix of 100,000.
--- Rates and survivors under the default rules are settled at load (internal.survival).
-
--- The lateral join lets a filter on any field of the stratum reach the rows below the window.
-CREATE VIEW life_table AS
+CREATE MACRO internal.as_life_table(row_relation) AS TABLE
 SELECT
-    strata.* EXCLUDE (stratum_id),
-    lived.*
-FROM internal.stratum AS strata
-CROSS JOIN LATERAL (
-    WITH settled AS (
-        SELECT
-            *,
-            0 AS schedule_id
-        FROM internal.schedule
-        WHERE stratum_id = strata.stratum_id
-    )
+    COLUMNS(internal.label_columns()),
+    age,
+    n,
+    mx,
+    qx,
+    ax,
+    lx,
+    dx,
+    nLx,
+    Tx,
+    ex
+FROM query_table(row_relation);
 
-    SELECT
-        age,
-        n,
-        mx,
-        qx,
-        ax,
-        lx,
-        dx,
-        nLx,
-        Tx,
-        ex
-    FROM internal.with_person_years('settled')
-) AS lived;
+CREATE VIEW life_table AS
+WITH strata AS (SELECT * FROM internal.stratum),
+
+by_age AS (SELECT * FROM internal.table_rows('strata'))
+
+SELECT * FROM internal.as_life_table('by_age');
 
 CREATE MACRO life_table(label, a0 := 'andreev-kingkade', rule := 'chiang') AS TABLE
 WITH chosen AS (SELECT * FROM internal.usable_stratum(label)),
 
-settled AS (
+by_default AS (
     SELECT
-        * EXCLUDE (ages, stratum_id, lx),
-        stratum_id AS schedule_id
-    FROM (SELECT * EXCLUDE (stratum) FROM chosen)
-    LEFT JOIN internal.stratum USING (stratum_id)
-    LEFT JOIN internal.schedule USING (stratum_id)
+        * EXCLUDE (lx, dx, nLx, Tx, ex) REPLACE (0 AS schedule_id),
+        given_ax[position] IS NOT NULL AS ax_given
+    FROM internal.table_rows('chosen')
 ),
 
-ruled AS (SELECT * FROM internal.with_rules('settled', a0, rule))
+ruled AS (SELECT * FROM internal.with_rules('by_default', a0, rule)),
 
-SELECT * EXCLUDE (basis, ax_given, schedule_id)
-FROM internal.with_person_years('ruled')
+by_age AS (SELECT * FROM internal.with_person_years('ruled'))
+
+SELECT * FROM internal.as_life_table('by_age')
 ORDER BY age;
 
 COMMENT ON VIEW life_table IS

@@ -1,30 +1,16 @@
 -- How unequal lifespans are: one row per stratum (internal.lifespan_measures has the methods).
 CREATE VIEW lifespan_variation AS
-SELECT
-    strata.* EXCLUDE (stratum_id),
-    measures.*
-FROM internal.stratum AS strata
-CROSS JOIN LATERAL (
-    WITH settled AS (
-        SELECT
-            * EXCLUDE (lx),
-            0 AS schedule_id
-        FROM internal.schedule
-        WHERE stratum_id = strata.stratum_id
-    )
+WITH strata AS (SELECT * FROM internal.stratum),
 
-    SELECT
-        first_age AS age,
-        * EXCLUDE (schedule_id, first_age)
-    FROM internal.lifespan_measures('settled')
-) AS measures;
+rates AS (SELECT * EXCLUDE (lx, dx, nLx, Tx, ex) FROM internal.table_rows('strata')),
+
+measures AS (SELECT * RENAME (first_age AS age) FROM internal.lifespan_measures('rates'))
+
+SELECT * FROM internal.by_stratum('measures');
 
 CREATE MACRO lifespan_variation(label, from_age := NULL) AS TABLE
 WITH chosen AS (
-    SELECT
-        stratum_id,
-        stratum,
-        coalesce(first_bound, ages[1]) AS start_age
+    SELECT *
     FROM (SELECT from_age::DOUBLE AS first_bound)
     CROSS JOIN internal.usable_stratum(label)
     WHERE if(list_contains(ages, coalesce(first_bound, ages[1])), TRUE, error(format(
@@ -33,17 +19,14 @@ WITH chosen AS (
     )))
 ),
 
-settled AS (
-    SELECT
-        stored.* EXCLUDE (lx),
-        stratum AS schedule_id
-    FROM chosen
-    LEFT JOIN internal.schedule AS stored
-        ON chosen.stratum_id = stored.stratum_id AND age >= start_age
+rates AS (
+    SELECT * EXCLUDE (lx, dx, nLx, Tx, ex) REPLACE (stratum AS schedule_id)
+    FROM internal.table_rows('chosen')
+    WHERE age >= coalesce(first_bound, 0)
 )
 
-SELECT * RENAME (schedule_id AS stratum, first_age AS age)
-FROM internal.lifespan_measures('settled');
+SELECT * EXCLUDE (area) RENAME (schedule_id AS stratum, first_age AS age)
+FROM internal.lifespan_measures('rates');
 
 COMMENT ON VIEW lifespan_variation IS
 'The spread of ages at death in every life table, from its first age.

@@ -3,34 +3,28 @@
 CREATE MACRO pool(labels, age_groups := NULL, area := NULL) AS TABLE
 WITH request AS (
     SELECT
-        labels::VARCHAR[] AS asked_labels,
         age_groups AS bounds,
         area::VARCHAR AS pooled_area
 ),
 
 members AS MATERIALIZED (
-    SELECT
-        row_number() OVER () AS position,
-        strata.* RENAME (area AS member_area),
-        stored.* EXCLUDE (stratum_id)
-    FROM (SELECT unnest(if(len(asked_labels) > 0, asked_labels, [''])) AS asked_for FROM request)
-    LEFT JOIN internal.stratum AS strata ON asked_for = stratum
-    LEFT JOIN internal.counts AS stored USING (stratum_id)
+    SELECT * EXCLUDE (ages) RENAME (area AS member_area, count_ages AS ages)
+    FROM internal.labelled(if(len(labels::VARCHAR[]) > 0, [labels][1]::VARCHAR[], ['']))
     WHERE CASE
-        WHEN stratum IS NULL THEN error(internal.no_such_stratum(asked_for))
-        WHEN ages IS NULL
+        WHEN count_ages IS NULL
             THEN
                 error(
                     stratum
                     || ' has no deaths and exposure to pool. Load both, from the same first age. '
                     || 'abridged_life_table regroups a table of rates.'
                 )
-        WHEN list_count(deaths) + list_count(exposure) < 2 * len(ages)
+        WHEN list_count(deaths) + list_count(exposure) < 2 * len(count_ages)
             THEN
                 error(format(
                     '{} has no value for deaths or exposure at age {}. Add it and load again with '
                     || '--replace.',
-                    stratum, ages[least(list_position(deaths, NULL), list_position(exposure, NULL))]
+                    stratum,
+                    count_ages[least(list_position(deaths, NULL), list_position(exposure, NULL))]
                 ))
         ELSE TRUE
     END

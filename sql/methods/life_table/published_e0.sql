@@ -4,10 +4,10 @@ SELECT
     figures.dataset,
     figures.area,
     figures.e0 AS published,
-    tables.ex AS computed,
-    tables.ex - figures.e0 AS difference
+    if(ages[1] = 0, Tx[1] / lx[1], NULL) AS computed,
+    computed - figures.e0 AS difference
 FROM internal.published_e0 AS figures
-LEFT JOIN life_table AS tables ON figures.stratum = tables.stratum AND tables.age = 0;
+LEFT JOIN internal.stratum USING (area, stratum);
 
 COMMENT ON VIEW published_e0 IS
 'Life expectancy at birth as an agency''s file gave it, beside the one computed here.

@@ -1,19 +1,14 @@
 -- Braynova's output: an age plus the life expectancy at it, which is the mean age at death of
 -- those who reach it. One row per stratum and age.
 CREATE VIEW total_years AS
+WITH strata AS (SELECT * FROM internal.stratum)
+
 SELECT
-    stratum,
-    place,
-    dataset,
-    area,
-    subgroup,
-    year,
-    year_to,
-    sex,
+    COLUMNS(internal.label_columns()),
     age,
     ex,
     age + ex AS total_years
-FROM life_table;
+FROM internal.table_rows('strata');
 
 -- A survey's age groups are given as it writes them, and come back in `age_group` to join on.
 CREATE MACRO total_years(label, age_groups) AS TABLE
@@ -34,14 +29,7 @@ grid AS (
 )
 
 SELECT
-    stratum,
-    place,
-    dataset,
-    area,
-    subgroup,
-    year,
-    year_to,
-    sex,
+    COLUMNS(internal.label_columns()),
     age_group,
     age,
     ex,

@@ -12,9 +12,9 @@ WHERE is_loaded AND refusal IS NULL;
 CREATE MACRO age_share(label, age_groups := NULL) AS TABLE
 WITH regrouped AS (
     SELECT
-        structures.*,
+        structures.* EXCLUDE (position),
         internal.chosen_grid(ages, bounds, stratum) AS grid
-    FROM internal.usable_structure(label) AS structures
+    FROM internal.usable_structures([internal.as_label(label)]) AS structures
     CROSS JOIN (SELECT age_groups::DOUBLE[] AS bounds)
 )
 

@@ -22,14 +22,7 @@ WITH counted AS (
 )
 
 SELECT
-    stratum,
-    place,
-    dataset,
-    area,
-    subgroup,
-    year,
-    year_to,
-    sex,
+    COLUMNS(internal.label_columns()),
     measure,
     population,
     (
@@ -78,7 +71,7 @@ WITH request AS (
 
 structures AS (
     SELECT *
-    FROM internal.usable_structure(label)
+    FROM internal.usable_structures([internal.as_label(label)])
     CROSS JOIN request
     WHERE CASE
         WHEN NOT coalesce(young_until BETWEEN 0 AND old_from - 1, FALSE)

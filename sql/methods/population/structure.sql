@@ -1,32 +1,35 @@
--- The age structure of each stratum that has one, as lists: its population on 1 January, else in
--- mid-period, else its person-years per year.
-CREATE VIEW internal.population_series AS
+-- Why a population has no age structure, after its label; NULL if it has one.
+CREATE MACRO internal.structure_fault(in_measure, missing_ages, people, group_count) AS
+CASE
+    WHEN missing_ages <> [] THEN format(
+        'has no {} at age {}. Add it (0 for none) and load again with --replace.',
+        in_measure, internal.number_runs(missing_ages)
+    )
+    WHEN people = 0 THEN 'has nobody in it, and so no age structure. Choose another stratum.'
+    WHEN group_count = 1 THEN 'has a single age group. Load its population by age, with --replace.'
+END;
+
+CREATE MACRO internal.population_measures() AS ['population_jan1', 'population', 'exposure'];
+
+-- From rows of internal.series to the age structure of each stratum that has one: its population on
+-- 1 January, else in mid-period, else its person-years per year. Both sexes are added up where no
+-- total is loaded. A structure that cannot be used has a `refusal`.
+CREATE MACRO internal.structures(series_relation) AS TABLE
 WITH preferred AS (
     SELECT
-        stratum_id,
-        arg_min(measure, list_position(['population_jan1', 'population', 'exposure'], measure))
-            AS measure
-    FROM internal.series
-    GROUP BY stratum_id
-)
+        *,
+        if(measure = 'exposure', year_to - year + 1, 1) AS year_count
+    FROM query_table(series_relation)
+    WHERE measure IN internal.population_measures()
+    QUALIFY row_number() OVER (
+        PARTITION BY area, stratum
+        ORDER BY
+            list_count(amounts) = 0 AND fault IS NULL,
+            list_position(internal.population_measures(), measure)
+    ) = 1
+),
 
-SELECT
-    strata.* EXCLUDE (stratum_id),
-    measure,
-    ages,
-    if(
-        measure = 'exposure',
-        list_transform(amounts, lambda amount: amount / (year_to - year + 1)),
-        amounts
-    ) AS amounts
-FROM internal.stratum AS strata
-INNER JOIN preferred USING (stratum_id)
-INNER JOIN internal.series USING (stratum_id, measure);
-
--- The same, with both sexes added up where no total is loaded, and a `refusal` for each structure
--- that cannot be used.
-CREATE VIEW internal.structure AS
-WITH sexes AS (
+sexes AS (
     SELECT
         place,
         dataset,
@@ -34,65 +37,65 @@ WITH sexes AS (
         subgroup,
         year,
         year_to,
-        any_value(measure) AS measure,
-        list({ 'ages': ages, 'amounts': amounts } ORDER BY sex) AS halves,
-        internal.common_grid(list(ages)) AS shared_ages
-    FROM internal.population_series AS series
-    GROUP BY place, dataset, area, subgroup, year, year_to
-    HAVING
-        count(*) = 2 AND max(sex) = 'male'
-        AND min(series.measure) = max(series.measure) AND min(ages[1]) = max(ages[1])
+        list({
+            'sex': sex, 'measure': measure, 'fault': fault, 'is_loaded': TRUE, 'ages': ages,
+            'amounts': list_transform(amounts, lambda amount: amount / year_count)
+        }) AS loaded,
+        if(
+            count(*) = 2 AND max(sex) = 'male'
+            AND min(measure) = max(measure) AND min(ages[1]) = max(ages[1]),
+            internal.common_grid(list(ages)),
+            NULL
+        ) AS shared_ages
+    FROM preferred
+    GROUP BY ALL
 ),
 
 every_structure AS (
     SELECT
-        *,
-        TRUE AS is_loaded
-    FROM internal.population_series
-    UNION ALL BY NAME
-    SELECT
-        * EXCLUDE (halves, shared_ages),
-        internal.stratum_label(place, year, year_to, 'total') AS stratum,
-        'total' AS sex,
-        shared_ages AS ages,
-        list_transform(
-            list_zip(
-                internal.summed_to_grid(halves[1].amounts, halves[1].ages, shared_ages),
-                internal.summed_to_grid(halves[2].amounts, halves[2].ages, shared_ages)
-            ),
-            lambda two: two[1] + two[2]
-        ) AS amounts,
-        FALSE AS is_loaded
+        * EXCLUDE (loaded, shared_ages),
+        unnest(loaded || if(shared_ages IS NULL, [], [{
+            'sex': 'total', 'measure': loaded[1].measure, 'fault': NULL, 'is_loaded': FALSE,
+            'ages': shared_ages, 'amounts': internal.summed_series(loaded, shared_ages)
+        }]), max_depth := 2)
     FROM sexes
 )
 
 SELECT
-    *,
-    CASE
-        WHEN list_count(amounts) < len(amounts)
-            THEN format(
-                '{} has no {} at age {}. Add it (0 for none) and load again with --replace.',
-                stratum, measure,
-                internal.number_runs(list_filter(ages, lambda an_age, i: amounts[i] IS NULL))
-            )
-        WHEN list_sum(amounts) = 0
-            THEN stratum || ' has nobody in it, and so no age structure. Choose another stratum.'
-        WHEN len(ages) = 1
-            THEN stratum || ' has a single age group. Load its population by age, with --replace.'
-    END AS refusal
+    internal.stratum_label(place, year, year_to, sex) AS stratum,
+    * EXCLUDE (fault),
+    stratum || ' ' || if(
+        fault IS NULL,
+        internal.structure_fault(
+            measure, internal.holes(amounts, ages), list_sum(amounts), len(ages)
+        ),
+        internal.contradiction(measure, '', fault)
+    ) AS refusal
 FROM every_structure;
 
--- The one row of a usable structure, or an error.
-CREATE MACRO internal.usable_structure(label) AS TABLE
-SELECT structures.* EXCLUDE (is_loaded, refusal)
-FROM (SELECT label::VARCHAR AS asked_for) AS asked
-LEFT JOIN internal.structure AS structures ON asked_for = stratum
-WHERE CASE
-    WHEN refusal IS NOT NULL THEN error(refusal)
-    WHEN ages IS NOT NULL THEN TRUE
-    ELSE error(concat(
-        'There is no population for ''', asked_for, '''. Load population_jan1, population or ',
-        'exposure for it; a total needs both sexes alike. A label reads ',
-        '[dataset:]area[/subgroup]/period/sex, and `pydemo list` shows what is loaded.'
-    ))
-END;
+CREATE VIEW internal.structure AS
+WITH every_series AS (SELECT * FROM internal.series)
+
+SELECT * FROM internal.structures('every_series');
+
+-- The usable structures for a list of labels, each with its `position`, or an error.
+CREATE MACRO internal.usable_structures(labels) AS TABLE
+WITH every_structure AS (SELECT * FROM internal.structure),
+
+found AS (
+    SELECT
+        *,
+        if(ages IS NULL, coalesce(asked_for, ''), NULL) AS unknown_label
+    FROM (SELECT unnest(labels) AS asked_for, generate_subscripts(labels, 1) AS position)
+    LEFT JOIN internal.named('every_structure', labels) USING (position)
+)
+
+SELECT * EXCLUDE (asked_for, unknown_label, is_loaded, refusal)
+FROM found
+WHERE internal.unless_refused(if(unknown_label IS NULL, refusal, concat(
+    'There is no population for ''', asked_for, '''. Load population_jan1, population or ',
+    'exposure for it; a total needs both sexes alike. A label reads ',
+    '[dataset:]area[/subgroup]/period/sex, and `pydemo list` shows what is loaded.',
+    internal.nearest_labels(unknown_label)
+)))
+QUALIFY if(count(*) OVER (PARTITION BY position) = 1, TRUE, error(internal.shared_label(stratum)));

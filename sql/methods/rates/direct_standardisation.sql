@@ -1,40 +1,35 @@
 -- Directly standardised death rates, per person-year: one row per stratum and standard, on the age
 -- groups that they share. The limits are Dobson's: those of the count, scaled to the rate's error.
--- In: stratum, stratum_id, standard, standard_ages, weights, wanted, first_bound, last_bound and z.
+-- In: rows of internal.stratum with standard, standard_ages, weights, request and z.
 CREATE MACRO internal.direct_standardisation(request_relation) AS TABLE
 WITH met AS (
     SELECT
-        requests.*,
-        rates,
-        requests.stratum || ' with ' || requests.standard AS subject,
-        internal.common_grid([rates.bounds, standard_ages]) AS shared,
-        CASE
-            WHEN rates.ages IS NULL THEN internal.no_rates(requests.stratum, requests.stratum_id)
-            WHEN len(shared) < 2
-                THEN
-                    subject || ' leaves fewer than two age groups to standardise over. Load deaths '
-                    || 'by age, or use indirect_standardisation.'
-        END AS grid_refusal,
-        if(len(shared) > 1, internal.ages_between(shared, first_bound, last_bound, subject), NULL)
-            AS in_range
-    FROM query_table(request_relation) AS requests
-    LEFT JOIN internal.rate_counts AS rates USING (stratum_id)
+        *,
+        stratum || ' with ' || requests.standard AS subject,
+        internal.common_grid([rate_bounds, standard_ages]) AS shared,
+        internal.ages_between(shared, request.from_age, request.to_age, subject) AS in_range
+    FROM internal.with_rate_counts(request_relation) AS requests
+    WHERE internal.is_admitted(coalesce(rate_refusal, if(
+        len(list_intersect(rate_bounds, standard_ages)) > 1,
+        NULL,
+        stratum || ' with ' || requests.standard || ' leaves fewer than two age groups to '
+        || 'standardise over. Load deaths by age, or use indirect_standardisation.'
+    )), request.raises)
 ),
 
 with_grid AS (
     SELECT
         *,
-        if(in_range IS NULL, NULL, internal.grid_between(in_range, wanted, last_bound, subject))
-            AS grid
+        internal.grid_between(in_range, request.bounds, request.to_age, subject) AS grid
     FROM met
 ),
 
 regrouped AS (
     SELECT
         *,
-        len(grid) - (last_bound IS NOT NULL)::INTEGER AS group_count,
-        internal.summed_to_grid(rates.deaths, rates.ages, grid)[1:group_count] AS group_deaths,
-        internal.summed_to_grid(rates.exposure, rates.ages, grid)[1:group_count] AS group_years,
+        len(grid) - (request.to_age IS NOT NULL)::INTEGER AS group_count,
+        internal.summed_to_grid(rate_deaths, rate_ages, grid)[1:group_count] AS group_deaths,
+        internal.summed_to_grid(rate_years, rate_ages, grid)[1:group_count] AS group_years,
         internal.summed_to_grid(weights, standard_ages, grid)[1:group_count] AS group_weights
     FROM with_grid
 ),
@@ -46,7 +41,7 @@ summed AS (
         list_sum(group_weights) AS all_weight,
         list_sum(list_transform(cells, lambda cell: cell[1] * cell[2] / cell[3])) / all_weight
             AS weighted_rate,
-        if(rates.is_counted, list_sum(group_deaths), NULL) AS observed,
+        if(count_ages IS NULL, NULL, list_sum(group_deaths)) AS observed,
         list_sum(list_transform(cells, lambda cell: pow(cell[1] / cell[3], 2) * cell[2]))
         / pow(all_weight, 2) AS variance,
         sqrt(variance / nullif(observed, 0)) AS rate_per_death
@@ -54,11 +49,8 @@ summed AS (
 )
 
 SELECT
-    * EXCLUDE (
-        stratum_id, standard_ages, weights, wanted, first_bound, last_bound, z, rates, subject,
-        shared, grid_refusal, in_range, grid, group_count, group_deaths, group_years, group_weights,
-        cells, all_weight, weighted_rate, observed, variance, rate_per_death
-    ),
+    COLUMNS(internal.label_columns()),
+    summed.standard,
     grid[1] AS first_age,
     grid[group_count] AS last_group,
     observed / list_sum(group_years) AS crude_rate,
@@ -67,62 +59,46 @@ SELECT
     if(rate_per_death IS NULL, NULL, greatest(
         weighted_rate + rate_per_death * (internal.poisson_lower(observed, z) - observed), 0
     )) AS lower,
-    weighted_rate + rate_per_death * (internal.poisson_upper(observed, z) - observed) AS upper,
-    coalesce(
-        grid_refusal,
-        internal.counts_refusal(summed.stratum, grid[1:group_count], group_deaths, group_years),
-        summed.stratum || ' has no exposure at age ' || grid[list_position(group_years, 0)]
-        || ', and so no death rate. Choose wider age_groups.',
-        if(all_weight = 0, summed.standard || ' has nobody at these ages. Choose another.', NULL)
-    ) AS refusal
-FROM summed;
+    weighted_rate + rate_per_death * (internal.poisson_upper(observed, z) - observed) AS upper
+FROM summed
+WHERE internal.is_admitted(coalesce(
+    internal.counts_refusal(stratum, grid[1:group_count], group_deaths, group_years),
+    stratum || ' has no exposure at age ' || grid[list_position(group_years, 0)]
+    || ', and so no death rate. Choose wider age_groups.',
+    if(all_weight = 0, summed.standard || ' has nobody at these ages. Choose another.', NULL)
+), request.raises);
 
 CREATE VIEW direct_standardisation AS
 WITH every_request AS (
     SELECT
-        strata.*,
-        standard,
-        ages AS standard_ages,
-        weights,
-        NULL AS wanted,
-        NULL::DOUBLE AS first_bound,
-        NULL::DOUBLE AS last_bound,
+        *,
+        internal.request(NULL, NULL, NULL, FALSE) AS request,
         internal.z_score(0.95) AS z
-    FROM internal.stratum AS strata
-    CROSS JOIN internal.standard
+    FROM internal.stratum
+    CROSS JOIN (SELECT * RENAME (ages AS standard_ages) FROM internal.standard)
 )
 
-SELECT * EXCLUDE (refusal) FROM internal.direct_standardisation('every_request')
-WHERE refusal IS NULL;
+SELECT * FROM internal.direct_standardisation('every_request');
 
 CREATE MACRO direct_standardisation(
     label, standard := 'esp2013', age_groups := NULL, from_age := NULL, to_age := NULL, level := 0.95
 ) AS TABLE
 WITH asked AS (
     SELECT
-        label::VARCHAR AS asked_label,
-        age_groups AS wanted,
-        from_age::DOUBLE AS first_bound,
-        to_age::DOUBLE AS last_bound,
+        internal.request(age_groups, from_age, to_age, TRUE) AS request,
         internal.z_score(level) AS z
     WHERE internal.z_score(level) > 0
 ),
 
 one_request AS (
-    SELECT
-        asked_label AS stratum,
-        stratum_id,
-        chosen.standard,
-        chosen.ages AS standard_ages,
-        weights,
-        asked.* EXCLUDE (asked_label)
+    SELECT *
     FROM asked
-    CROSS JOIN internal.usable_standard(standard) AS chosen
-    LEFT JOIN internal.stratum AS strata ON asked_label = strata.stratum
+    CROSS JOIN (SELECT * RENAME (ages AS standard_ages) FROM internal.usable_standard(standard))
+    CROSS JOIN internal.labelled([internal.as_label(label)])
 )
 
-SELECT * EXCLUDE (refusal) FROM internal.direct_standardisation('one_request')
-WHERE internal.unless_refused(refusal);
+SELECT * EXCLUDE (place, dataset, area, subgroup, year, year_to, sex)
+FROM internal.direct_standardisation('one_request');
 
 COMMENT ON VIEW direct_standardisation IS
 'The death rate of every stratum at the age structure of each built-in standard, with 95% limits.

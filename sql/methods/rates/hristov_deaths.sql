@@ -1,14 +1,14 @@
 -- Hristov's four effects on the number of deaths: one row per pair, in deaths.
 -- Deaths are exposure times the crude rate, and the sgn split gives each its gross effect. The
 -- rate's is split as the change in the crude rate is, by the sgn split of each age's m * share.
-CREATE MACRO internal.hristov_deaths(counted_relation) AS TABLE
+CREATE MACRO internal.hristov_deaths(side_relation) AS TABLE
 WITH by_age AS (
     SELECT
         * EXCLUDE (age, n, mx_base, mx_other, share_base, share_other, m1, m2),
         internal.sgn_net(m1, m2, share_base, share_other) AS age_mortality,
         internal.sgn_net(share_base, share_other, m1, m2) AS age_structure,
         internal.sgn_joint(m2 - m1, share_other - share_base) AS age_joint
-    FROM internal.paired_shares(counted_relation)
+    FROM internal.paired_shares(side_relation)
 ),
 
 crude AS (
@@ -51,14 +51,18 @@ SELECT
 FROM split;
 
 CREATE VIEW hristov_deaths AS
-WITH counted AS (SELECT * FROM internal.counted_comparison)
+WITH sides AS (SELECT * FROM internal.compared_side),
 
-SELECT * FROM internal.hristov_deaths('counted');
+effects AS (SELECT * FROM internal.hristov_deaths('sides'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO hristov_deaths(base, other, age_groups := NULL) AS TABLE
-WITH counted AS (SELECT * FROM internal.usable_counted_pair(base, other, age_groups))
+WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, NULL, NULL)),
 
-SELECT * FROM internal.hristov_deaths('counted');
+effects AS (SELECT * FROM internal.hristov_deaths('sides'))
+
+SELECT * FROM internal.of_pair('effects');
 
 COMMENT ON VIEW hristov_deaths IS
 'The gap in the number of deaths in Hristov''s four effects, for every pair with counts.

@@ -1,126 +1,84 @@
 -- Indirect standardisation: one row per pair. The other's deaths are set against those expected of
--- its exposure at the base's death rates. Its exposure is read as loaded, not from internal.counts,
--- since the method is meant for deaths that are not known by age.
--- In: base, other, base_id, other_id and z.
-CREATE MACRO internal.indirect_standardisation(pairs_relation) AS TABLE
-WITH counted_others AS (
-    SELECT * FROM internal.stratum
-    WHERE
-        stratum_id IN (SELECT other_id FROM query_table(pairs_relation))
-        AND stratum_id IN (SELECT stratum_id FROM internal.counts)
-),
-
-exposures AS (
+-- its exposure at the base's death rates. That exposure keeps its own age groups, since the method is
+-- meant for deaths that are not known by age.
+CREATE MACRO internal.indirect_standardisation(side_relation, z_value) AS TABLE
+WITH rate_sides AS (
     SELECT
-        stratum_id,
-        list({ 'ages': ages, 'amounts': amounts, 'weight': weight }) AS terms,
-        list(ages) AS term_grids
-    FROM internal.terms('counted_others')
-    WHERE role = 'exposure'
-    GROUP BY stratum_id
-),
-
-met AS (
-    SELECT
-        pairs.*,
-        rates,
-        terms,
-        internal.strict_sum(others.deaths) AS counted_deaths,
-        others.ages[1] AS start_age,
-        internal.common_grid([rates.bounds] || term_grids) AS grid
-    FROM query_table(pairs_relation) AS pairs
-    LEFT JOIN internal.rate_counts AS rates ON base_id = rates.stratum_id
-    LEFT JOIN internal.counts AS others ON other_id = others.stratum_id
-    LEFT JOIN exposures ON other_id = exposures.stratum_id
+        *,
+        coalesce(finer_exposure, [{ 'ages': count_ages, 'amounts': exposure }]) AS people,
+        internal.common_grid(list_transform(people, lambda term: term.ages)) AS people_ages
+    FROM internal.with_rate_counts(side_relation)
 ),
 
 regrouped AS (
     SELECT
         *,
-        internal.summed_to_grid(rates.deaths, rates.ages, grid) AS base_deaths,
-        internal.summed_to_grid(rates.exposure, rates.ages, grid) AS base_years,
-        list_transform(terms, lambda term: list_zip(
-            internal.summed_to_grid(term.amounts, term.ages, grid), base_deaths, base_years
-        )) AS term_cells
-    FROM met
-),
-
-summed AS (
-    SELECT
-        *,
-        internal.strict_sum(list_transform(term_cells, lambda cells, k: (
-            terms[k].weight * internal.strict_sum(list_transform(
-                cells, lambda cell: if(cell[1] = 0, 0, cell[1] * cell[2] / cell[3])
-            ))
-        ))) AS expected_deaths
-    FROM regrouped
+        internal.summed_to_grid(rate_deaths1, rate_ages1, grid) AS base_deaths,
+        internal.summed_to_grid(rate_years1, rate_ages1, grid) AS base_years,
+        internal.strict_sum(deaths2) AS observed,
+        internal.strict_sum(list_transform(
+            list_zip(internal.summed_series(people2, grid), base_deaths, base_years),
+            lambda cell: if(cell[1] = 0, 0, cell[1] * cell[2] / cell[3])
+        )) AS expected
+    FROM internal.met('rate_sides', rate_bounds1, people_ages2, '', coalesce(
+        rate_refusal1,
+        internal.no_counts(stratum2, count_ages2),
+        if(
+            len(list_intersect(rate_bounds1, people_ages2)) > 1 AND count_ages2[1] IN rate_bounds1,
+            NULL,
+            format(
+                'The exposure of {} and the death rates of {} need two or more age groups in '
+                || 'common, from age {}. Load them on such groups.',
+                stratum2, stratum1, count_ages2[1]
+            )
+        )
+    ))
 )
 
 SELECT
-    * EXCLUDE (
-        base_id, other_id, z, rates, terms, counted_deaths, start_age, grid, base_deaths,
-        base_years, term_cells, expected_deaths
-    ),
-    counted_deaths AS observed,
-    expected_deaths AS expected,
-    counted_deaths / expected_deaths AS smr,
-    internal.poisson_lower(counted_deaths, z) / expected_deaths AS lower,
-    internal.poisson_upper(counted_deaths, z) / expected_deaths AS upper,
-    if(rates.is_counted, smr * list_sum(base_deaths) / list_sum(base_years), NULL)
-        AS standardised_rate,
+    area,
+    kind,
+    pair,
+    observed,
+    expected,
+    observed / expected AS smr,
+    internal.poisson_lower(observed, z_value) / expected AS lower,
+    internal.poisson_upper(observed, z_value) / expected AS upper,
+    if(count_ages1 IS NULL, NULL, smr * list_sum(base_deaths) / list_sum(base_years))
+        AS standardised_rate
+FROM regrouped
+WHERE internal.is_admitted(coalesce(
+    internal.counts_refusal(stratum1, grid, base_deaths, base_years),
     CASE
-        WHEN rates.ages IS NULL THEN internal.no_rates(summed.base, base_id)
-        WHEN start_age IS NULL THEN internal.no_counts(summed.other, other_id)
-        WHEN len(grid) < 2 OR grid[1] <> start_age
-            THEN format(
-                'The exposure of {} and the death rates of {} need two or more age groups in '
-                || 'common, from age {}. Load them on such groups.',
-                summed.other, summed.base, start_age
-            )
-        ELSE coalesce(
-            internal.counts_refusal(summed.base, grid, base_deaths, base_years),
-            CASE
-                WHEN counted_deaths + expected_deaths IS NULL
-                    THEN
-                        summed.other || ' has a missing value among its deaths or exposure. '
-                        || 'data_problem says where.'
-                WHEN expected_deaths = 0 OR NOT isfinite(expected_deaths)
-                    THEN
-                        summed.base
-                        || ' has no deaths or no exposure at ages where '
-                        || summed.other
-                        || ' has people. Choose a larger population as the base.'
-            END
+        WHEN observed + expected IS NULL
+            THEN
+                stratum2
+                || ' has a missing value among its deaths or exposure. data_problem says where.'
+        WHEN expected = 0 OR NOT isfinite(expected) THEN format(
+            '{} has no deaths or no exposure at ages where {} has people. Choose a larger '
+            || 'population as the base.', stratum1, stratum2
         )
-    END AS refusal
-FROM summed;
+    END
+), request1.raises);
 
 CREATE VIEW indirect_standardisation AS
-WITH every_pair AS NOT MATERIALIZED (
-    SELECT
-        * EXCLUDE (regroup_to),
-        internal.z_score(0.95) AS z
-    FROM internal.comparison
-)
+WITH sides AS (SELECT * FROM internal.compared_side),
 
-SELECT * EXCLUDE (refusal) FROM internal.indirect_standardisation('every_pair')
-WHERE refusal IS NULL;
+ratios AS (SELECT * FROM internal.indirect_standardisation('sides', internal.z_score(0.95)))
+
+SELECT * FROM internal.by_pair('ratios');
 
 CREATE MACRO indirect_standardisation(base, other, level := 0.95) AS TABLE
-WITH asked_pair AS (
-    SELECT
-        found.base,
-        found.other,
-        base_id,
-        other_id,
-        z
-    FROM (SELECT internal.z_score(level) AS z)
-    CROSS JOIN internal.labelled_pair(base, other) AS found
+WITH sides AS (
+    SELECT *
+    FROM internal.asked_sides(base, other, NULL, NULL, NULL)
+    CROSS JOIN (SELECT internal.z_score(level) AS z)
     WHERE z > 0
-)
+),
 
-SELECT * EXCLUDE (refusal) FROM internal.indirect_standardisation('asked_pair')
-WHERE internal.unless_refused(refusal);
+ratios AS (SELECT * FROM internal.indirect_standardisation('sides', z1))
+
+SELECT * FROM internal.of_pair('ratios');
 
 COMMENT ON VIEW indirect_standardisation IS
 'The standardised mortality ratio, with 95% limits, of every pair whose other has counts.

@@ -1,21 +1,25 @@
 -- Kitagawa's split of the gap in the crude death rate: one row per pair and age group, in deaths
 -- per person-year. Each of rate and composition changes at the mean of the other.
-CREATE MACRO internal.kitagawa(counted_relation) AS TABLE
+CREATE MACRO internal.kitagawa(side_relation) AS TABLE
 SELECT
     * EXCLUDE (all_deaths1, all_deaths2, all_exposure1, all_exposure2, m1, m2),
     (m2 - m1) * (share_base + share_other) / 2 AS rate_effect,
     (share_other - share_base) * (m1 + m2) / 2 AS composition_effect
-FROM internal.paired_shares(counted_relation);
+FROM internal.paired_shares(side_relation);
 
 CREATE VIEW kitagawa AS
-WITH counted AS (SELECT * FROM internal.counted_comparison)
+WITH sides AS (SELECT * FROM internal.compared_side),
 
-SELECT * FROM internal.kitagawa('counted');
+effects AS (SELECT * FROM internal.kitagawa('sides'))
+
+SELECT * FROM internal.by_pair('effects');
 
 CREATE MACRO kitagawa(base, other, age_groups := NULL) AS TABLE
-WITH counted AS (SELECT * FROM internal.usable_counted_pair(base, other, age_groups))
+WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, NULL, NULL)),
 
-SELECT * FROM internal.kitagawa('counted')
+effects AS (SELECT * FROM internal.kitagawa('sides'))
+
+SELECT * FROM internal.of_pair('effects')
 ORDER BY age;
 
 COMMENT ON VIEW kitagawa IS

@@ -1,7 +1,11 @@
 -- The one row (standard, ages, weights) of a built-in standard or a stratum's people, or an error.
 -- A stratum's person-years come before its stock on 1 January.
 CREATE MACRO internal.usable_standard(standard_name) AS TABLE
-WITH candidates AS (
+WITH every_stratum AS (SELECT * FROM internal.stratum),
+
+every_series AS (SELECT * FROM internal.series),
+
+candidates AS (
     SELECT
         *,
         0 AS preference
@@ -9,19 +13,18 @@ WITH candidates AS (
     UNION ALL
     SELECT
         stratum AS standard,
-        ages,
+        count_ages AS ages,
         exposure AS weights,
         2 AS preference
-    FROM internal.counts
-    INNER JOIN internal.stratum USING (stratum_id)
+    FROM internal.named('every_stratum', [internal.as_label(standard_name)])
+    WHERE count_ages IS NOT NULL
     UNION ALL
     SELECT
         stratum AS standard,
         ages,
         amounts AS weights,
         CASE measure WHEN 'exposure' THEN 0 WHEN 'population' THEN 1 ELSE 3 END AS preference
-    FROM internal.series
-    INNER JOIN internal.stratum USING (stratum_id)
+    FROM internal.named('every_series', [internal.as_label(standard_name)])
     WHERE measure IN ('exposure', 'population', 'population_jan1')
 ),
 

@@ -29,3 +29,9 @@ list_transform(range(10), lambda digit: internal.strict_sum(list_transform(
     range(1 + (digit + 10 - youngest % 10) % 10, len(singles) + 1, 10),
     lambda i: singles[i] * least(i, 10, len(singles) - i)
 )));
+
+-- Whipple's index over its usual ages, with the count that it rests on.
+CREATE MACRO internal.adult_heaping(amount_list, age_list) AS
+list_transform([internal.single_ages(amount_list, age_list, 23, 62)], lambda adults: {
+    'whipple': internal.whipple(adults, 23), 'adults': list_sum(adults)
+})[1];

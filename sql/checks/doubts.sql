@@ -1,0 +1,117 @@
+-- Counts whose Whipple's index is 110 or more, and four standard errors above 100: without that,
+-- chance alone would flag every small town. A fifth of a count falls on 0 and 5, binomially.
+CREATE MACRO internal.heaping_finding(in_measure, heaping) AS
+internal.finding(
+    heaping.whipple >= greatest(110, 100 + 4 * 500 * sqrt(0.2 * 0.8 / heaping.adults)),
+    NULL, 'warning', 'age_heaping', format(
+        'has {} heaped on ages that end in 0 or 5: Whipple''s index is {:.0f} ({}). Graduate the '
+        || 'rates, or regroup the ages with pool(..., age_groups := [...]).',
+        in_measure, heaping.whipple, internal.whipple_grade(heaping.whipple)
+    )
+);
+
+-- Adds `doubts` to rows of internal.with_causes: data that give a life table, but look as a lost or
+-- mislabelled row would leave them.
+CREATE MACRO internal.with_doubts(strata_relation) AS TABLE
+WITH beside_others AS (
+    SELECT
+        *,
+        internal.table_counts(deaths, count_ages, ages, basis) AS died,
+        internal.table_counts(exposure, count_ages, ages, basis) AS lived,
+        ages[-1] < repairs.source_open_age AS was_widened,
+        list((coalesce(ages, count_ages), coalesce(was_widened, FALSE)))
+            OVER (PARTITION BY area, place, year, year_to) AS sexes
+    FROM query_table(strata_relation)
+),
+
+signs AS (
+    SELECT
+        *,
+        given_ax[-1] AS open_ax,
+        CASE basis WHEN 'counts' THEN died[-1] / lived[-1] WHEN 'mx' THEN repairs.open_published END
+            AS open_rate,
+        -- The youngest groups are left out, since infants' deaths dwarf those of the next age.
+        if(list_contains(died, 0), list_min(list_transform(
+            list_zip(died[2:], died[3:], died[4:], ages[3:]),
+            lambda run: if(run[1] >= 30 AND run[2] = 0 AND run[3] >= 30, run[4], NULL)
+        )), NULL) AS odd_zero_at,
+        -- Bare lower bounds cannot show that first or last rows are lost, but the other sex can.
+        list_distinct(list_transform(sexes, lambda more: CASE
+            WHEN was_widened OR len(more[1]) <= len(ages) THEN NULL
+            WHEN
+                (len(more[1]) = len(ages) + 1 AND NOT more[2])
+                OR ages IN (more[1][1:len(ages)], more[1][-len(ages):])
+                THEN list_min(list_filter(more[1], lambda bound: NOT list_contains(ages, bound)))
+        END)) AS lacking_ages,
+        -- Of three or more causes that add up to the mortality, one that equals all the others.
+        if(
+            len(listed_causes) >= 3 AND cause_measure = if(basis = 'counts', 'deaths', basis),
+            list_filter(listed_causes, lambda name, c: (
+                list_bool_and(list_transform(shares[c], lambda share, k: coalesce(
+                    abs(2 * share - 1) <= 0.01 OR (share = 0 AND shares[-1][k] = 1), FALSE
+                )))
+            ))[1],
+            NULL
+        ) AS doubled_cause
+    FROM beside_others
+)
+
+SELECT
+    *,
+    [
+        internal.finding(
+            open_ax IS NULL AND open_rate > 0 AND (
+                1 / open_rate > greatest(10, 100 - ages[-1])
+                OR (ages[-1] >= 60 AND died[-1] >= 30 AND open_rate < died[-2] / lived[-2] / 2)
+            ), ages[-1], 'warning', 'open_rate_too_low', format(
+                'has a death rate of only {:.3g} at age {}+, which gives {:.1f} more years of '
+                || 'life. If older ages are lost or exposure is too large, correct that and load '
+                || 'again with --replace; if deaths are just few, pool years or areas.',
+                open_rate, ages[-1], 1 / open_rate
+            )
+        ),
+        internal.finding(
+            open_ax * open_rate NOT BETWEEN 0.5 AND 2
+            OR (basis = 'qx' AND open_ax * repairs.open_published < 0.35),
+            ages[-1], 'warning', 'open_ax_doubtful', format(
+                'has ax {:g} at its last age, {}+, where ax is all remaining life, and its '
+                || 'mortality there says otherwise. If older ages are lost, add them; else correct '
+                || 'ax or leave it empty. Then load again with --replace.', open_ax, ages[-1]
+            )
+        ),
+        internal.finding(
+            list_max(given_ax[3:-2]) <= 1 AND ages[-1] - ages[1] > 3 * len(ages),
+            NULL, 'warning', 'ax_as_fraction',
+            'has no ax above 1 in groups several years wide. If ax is a fraction of the group, '
+            || 'multiply it by the width and load again with --replace: ax is in years.'
+        ),
+        internal.finding(
+            ages[1:3] = [0, 5, 10] AND lived[1] < 0.4 * lived[2], 0, 'warning', 'few_children',
+            'has far fewer people aged 0-4 than 5-9. If that row holds infants only, add ages 1-4 '
+            || 'and load again with --replace.'
+        ),
+        internal.finding(odd_zero_at IS NOT NULL, odd_zero_at, 'warning', 'odd_zero', format(
+            'has no deaths at age {}, but 30 or more on either side. If the value is lost, fill it '
+            || 'in and load again with --replace.', odd_zero_at
+        )),
+        internal.finding(doubled_cause IS NOT NULL, NULL, 'warning', 'total_among_causes', format(
+            'has a cause ''{0}'' that equals all the others together. If it is their total, every '
+            || 'death counts twice: load again with --replace --recode "cause:{0}=total".',
+            doubled_cause
+        )),
+        internal.heaping_finding('deaths', if(
+            internal.of_measure(contents, 'deaths')[1].cause <> '',
+            internal.adult_heaping(deaths, count_ages),
+            NULL
+        ))
+    ] || list_transform(lacking_ages, lambda lacking: internal.finding(
+        TRUE, lacking, 'warning', 'age_only_in_other_sex', format(
+            'has no group that starts at age {}, though the other sex has. If rows are lost, add '
+            || 'them and load again with --replace.', lacking
+        )
+    )) || list_transform(contents, lambda one: if(
+        one.cause = '' AND one.measure IN ('deaths', 'exposure', 'population', 'population_jan1'),
+        internal.heaping_finding(one.measure, one.heaping),
+        NULL
+    )) AS doubts
+FROM signs;

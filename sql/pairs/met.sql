@@ -1,0 +1,71 @@
+-- From sides to one row per pair. The base's columns end in 1 and the other's in 2; `pair` has the
+-- columns of the view comparison. Every group and window over pairs has `area`, `kind` and `pair` as
+-- its keys, so that a caller's filter gets through.
+CREATE MACRO internal.side_by_side(side_relation) AS TABLE
+WITH joined AS (
+    SELECT
+        pair_area AS area,
+        kind,
+        any_value(COLUMNS(* EXCLUDE (pair_area, kind, link, is_base)))
+        FILTER (WHERE is_base) AS "\01", -- noqa: RF05
+        any_value(COLUMNS(* EXCLUDE (pair_area, kind, link, is_base)))
+        FILTER (WHERE NOT is_base) AS "\02" -- noqa: RF05
+    FROM query_table(side_relation)
+    GROUP BY pair_area, kind, link
+    HAVING count(*) = 2 AND count_if(is_base) = 1
+)
+
+SELECT
+    *,
+    {
+        'base': stratum1, 'other': stratum2, 'kind': kind, 'place': place1, 'dataset': dataset1,
+        'area': area1, 'subgroup': subgroup1, 'year': year1, 'year_to': year_to1, 'sex': sex1,
+        'other_area': area2, 'other_year': year2, 'other_sex': sex2
+    } AS pair
+FROM joined;
+
+CREATE MACRO internal.no_shared_age(base_label, other_label) AS
+concat(base_label, ' and ', other_label, ' have no age group that starts at the same age. ')
+|| 'Load them on age groups that share a boundary.';
+
+-- The one way in which two strata meet: on the ages at which both start a group. The arguments are
+-- expressions over internal.side_by_side: each side's ages, what to call them in a message, and why
+-- the method cannot take the pair, if so.
+--
+-- `shared` has those ages from the request's from_age on, and `grid` the user's age groups among
+-- them. With `has_end`, the open group of both starts at to_age, and is to be left out.
+CREATE MACRO internal.met(side_relation, base_ages, other_ages, whose_ages, objection) AS TABLE
+WITH admitted AS (
+    SELECT
+        *,
+        internal.common_grid([base_ages, other_ages]) AS common_ages,
+        concat(whose_ages, stratum1, ' with ', stratum2) AS subject
+    FROM internal.side_by_side(side_relation)
+    WHERE internal.is_admitted(coalesce(objection, if(
+        list_has_any(base_ages, other_ages), NULL, internal.no_shared_age(stratum1, stratum2)
+    )), request1.raises)
+),
+
+bounded AS (
+    SELECT
+        *,
+        internal.ages_between(common_ages, request1.from_age, request1.to_age, subject) AS shared
+    FROM admitted
+),
+
+with_grid AS (
+    SELECT
+        *,
+        internal.grid_between(shared, request1.bounds, request1.to_age, subject) AS grid
+    FROM bounded
+)
+
+SELECT
+    * EXCLUDE (common_ages, subject)
+    REPLACE (struct_insert(pair, grid := if(request1.bounds IS NULL, NULL, grid)) AS pair),
+    request1.to_age IS NOT NULL AS has_end
+FROM with_grid;
+
+-- Two life tables meet.
+CREATE MACRO internal.table_pairs(side_relation) AS TABLE
+SELECT * FROM internal.met(side_relation, ages1, ages2, '', coalesce(refusal1, refusal2));

@@ -1,0 +1,5 @@
+SELECT
+    count(*) FILTER (WHERE severity = 'error') AS errors,
+    count(*) FILTER (WHERE severity = 'warning') AS warnings
+FROM data_problem
+WHERE list_contains($areas, area) AND stratum IN (SELECT stratum FROM pydemo_series);

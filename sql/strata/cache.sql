@@ -1,0 +1,59 @@
+-- A fingerprint of each area's rows. It is a sum, since bit_xor would miss a row that is there twice.
+CREATE MACRO internal.digests(hash_relation) AS TABLE
+SELECT
+    area,
+    sum(row_hash) AS digest,
+    count(*) AS row_count
+FROM query_table(hash_relation)
+GROUP BY area;
+
+-- The strata of the areas whose digest the cache lacks, worked out now.
+CREATE MACRO internal.uncached(digest_relation) AS TABLE
+WITH uncached_rows AS (
+    SELECT
+        digests.area,
+        digest,
+        input_row.* EXCLUDE (area)
+    FROM query_table(digest_relation) AS digests
+    ANTI JOIN internal.cache USING (area, digest)
+    INNER JOIN internal.input_row ON digests.area = input_row.area
+)
+
+SELECT * FROM internal.worked_out('uncached_rows');
+
+-- The strata behind some rows of internal.row_hash, as they are now: cached or worked out. One
+-- without a life table has a `refusal`. `schedule_id` has the fields of the label as one key.
+CREATE MACRO internal.strata_of(hash_relation) AS TABLE
+WITH own_digests AS NOT MATERIALIZED (SELECT * FROM internal.digests(hash_relation)),
+
+current_strata AS (
+    SELECT * FROM internal.uncached('own_digests')
+    UNION ALL BY NAME
+    SELECT * FROM own_digests INNER JOIN internal.cache USING (area, digest)
+)
+
+SELECT
+    * EXCLUDE (digest, row_count),
+    stratum || ' ' || obstacles[1].message
+    || if(len(obstacles) > 1, format(' data_problem lists {} more.', len(obstacles) - 1), '')
+        AS refusal,
+    {
+        'stratum': stratum, 'place': place, 'dataset': dataset, 'area': area, 'subgroup': subgroup,
+        'year': year, 'year_to': year_to, 'sex': sex
+    } AS schedule_id
+FROM current_strata;
+
+-- Every stratum. Planning this takes longer than most queries run, so name it once in a query.
+CREATE VIEW internal.stratum AS
+WITH all_hashes AS NOT MATERIALIZED (SELECT * FROM internal.row_hash)
+
+SELECT * FROM internal.strata_of('all_hashes');
+
+-- The strata of the areas that the column `label` of a relation may name.
+CREATE MACRO internal.strata_near(label_relation) AS TABLE
+WITH near_hashes AS NOT MATERIALIZED (
+    SELECT * FROM internal.row_hash
+    WHERE area IN (SELECT unnest(internal.areas_in([label])) FROM query_table(label_relation))
+)
+
+SELECT * FROM internal.strata_of('near_hashes');
