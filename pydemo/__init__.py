@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 from pydemo.database.connection import connect
 from pydemo.database.engine import create_engine
 from pydemo.errors import Error
+from pydemo.kept import refresh
 from pydemo.kept.schedules import keep_schedule
-from pydemo.kept.studies import drop_dea, keep_dea, refresh
+from pydemo.kept.studies import drop_dea, keep_dea
 from pydemo.loading import load, remove
 from pydemo.version import VERSION as __version__
 

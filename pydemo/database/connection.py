@@ -36,13 +36,13 @@ def connect(database: str | os.PathLike[str] = _IN_MEMORY, read_only: bool = Fal
     with _setting_up:
         con = _open(path, read_only)
         try:
+            udf.register(con)  # first, as the source of a kept study may call one
             upgrade = plan_upgrade(con, path)
             if upgrade.needed and read_only:
                 con.close()
                 return _connect_to_upgraded_copy(path, upgrade.is_new)
             if upgrade.needed:
                 apply_upgrade(con, upgrade)
-            udf.register(con)
             definitions.create_temporary(con)
         except BaseException as error:
             con.close()
@@ -104,8 +104,8 @@ def _connect_to_upgraded_copy(path: str, is_new: bool) -> Connection:
     if is_new:
         raise Error(f"{path} is not a pydemo database yet. `pydemo migrate {path}` makes it one.")
     warnings.warn(
-        f"{path} is from an earlier pydemo and is read through a temporary copy. "
-        f"`pydemo migrate {path}` upgrades it for good.",
+        f"{path} is from an earlier pydemo or lacks a view or macro, and is read through a "
+        f"temporary copy. `pydemo migrate {path}` upgrades it for good.",
         stacklevel=3,
     )
     original = Path(path).expanduser()

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 from graphlib import TopologicalSorter
@@ -11,7 +12,14 @@ from pathlib import Path
 import duckdb
 
 from pydemo.database import resources
-from pydemo.database.sqltools import Connection, quoted
+from pydemo.database.sqltools import (
+    Connection,
+    clashing_schema,
+    literal,
+    qualified,
+    quoted,
+    statement,
+)
 from pydemo.errors import Error
 from pydemo.version import VERSION
 
@@ -19,6 +27,11 @@ _SHARED_COLUMNS = "catalog/shared_columns.csv"
 _COMMENT_OR_STRING = re.compile(r"--[^\n]*|'[^']*'")
 _CREATE = re.compile(r"^CREATE (?:TEMP )?(VIEW|MACRO) ([\w.]+)(\([^;]*?\)\s+AS\s+TABLE\b)?", re.M)
 _REFERENCE = re.compile(r"(?:FROM|JOIN)\s+([\w.]+)|([\w.]+)\(")
+_STATEMENT = re.compile(rf"(?:{_COMMENT_OR_STRING.pattern}|[^;])+")
+_SUBJECT = re.compile(r"\s*COMMENT ON (VIEW|COLUMN|MACRO TABLE|MACRO) (\w+)")
+_CALL = re.compile(r"(?<!MACRO )(?<![\w.])(\w+)\(")
+
+Object = tuple[str, str]  # its kind, as DROP spells it, and its name
 
 
 @dataclass(frozen=True)
@@ -32,19 +45,28 @@ class Script:
     def temporary(self) -> bool:
         return "\nCREATE TEMP " in self.text
 
-    def objects(self) -> list[tuple[str, str]]:
-        """The kind, as DROP spells it, and the name of all that the file creates."""
+    def objects(self) -> list[Object]:
         found = _CREATE.findall(self._code())
         return [("MACRO TABLE" if table else kind, name) for kind, name, table in found]
 
     def references(self) -> set[str]:
         return {relation or call for relation, call in _REFERENCE.findall(self._code())}
 
-    def run(self, con: Connection) -> None:
+    def run(self, con: Connection, without: Collection[Object] = ()) -> None:
+        text = self.text
+        if without:
+            parts = [Script(self.path, part) for part in _STATEMENT.findall(text)]
+            text = ";".join(part.text for part in parts if part._subject() not in without)
         try:
-            con.execute(self.text)
+            con.execute(qualified(con, text))
         except duckdb.Error as error:
             raise Error(f"{self.path.parent.name}/{self.path.name} failed: {error}") from error
+
+    def _subject(self) -> Object | None:
+        """What a single statement creates or describes."""
+        if described := _SUBJECT.match(self._code()):
+            return described[1].replace("COLUMN", "VIEW"), described[2]
+        return next(iter(self.objects()), None)
 
     def _code(self) -> str:
         return _COMMENT_OR_STRING.sub("", self.text)
@@ -74,30 +96,68 @@ def _shared_columns() -> str:
     return (resources.SQL / _SHARED_COLUMNS).read_text(encoding="utf-8")
 
 
-def digest() -> str:
+def digest(con: Connection) -> str:
+    """Of all that this release would store in this file, whose name may have a part in it."""
     texts = [script.text for script in scripts() if not script.temporary]
-    return hashlib.sha256("".join([*texts, _shared_columns()]).encode()).hexdigest()
+    texts += [_shared_columns(), statement("database/study_reading"), clashing_schema(con) or ""]
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
-def stored_objects() -> list[tuple[str, str]]:
-    return [item for script in _in_order(temporary=False) for item in script.objects()]
+@cache
+def stored_objects() -> set[Object]:
+    return {item for script in scripts() if not script.temporary for item in script.objects()}
+
+
+def indispensable() -> set[Object]:
+    """What cannot give way to a user's object: all in `internal`, and macros that others call."""
+    called = {name for script in scripts() for name in _CALL.findall(script._code())}
+    return {
+        (kind, name)
+        for kind, name in stored_objects()
+        if "." in name or (kind != "VIEW" and name in called)
+    }
+
+
+def comments(con: Connection, macros: bool = True) -> dict[Object, str]:
+    """Everything in the file, with its comment."""
+    rows = con.execute(statement("database/objects").replace("$macros", str(macros))).fetchall()
+    return {(kind, name): comment for kind, name, comment in rows}
+
+
+def ours(con: Connection, present: dict[Object, str]) -> set[Object]:
+    """What the ledger lists and is still there. A user's object in its place has another comment.
+
+    The ledger has a digest of each comment after that of sql/, except in the earliest files.
+    """
+    ledger = con.execute("SELECT kind, name, split_part(digest, ':', 2) FROM internal.definition")
+    return {
+        (kind, name)
+        for kind, name, mark in ledger.fetchall()
+        if (comment := present.get((kind, name))) is not None
+        and ("." in name or (mark == _mark(comment) if mark else "\nExample: " in comment))
+    }
+
+
+def _mark(comment: str) -> str:
+    return hashlib.sha256(comment.encode()).hexdigest()[:16]
 
 
 def drop_stored(con: Connection) -> None:
-    """Drop what pydemo defined, by its own ledger, and nothing of the user's."""
-    for kind, name in con.execute(
-        "DELETE FROM internal.definition RETURNING kind, name"
-    ).fetchall():
-        con.execute(f"DROP {kind} IF EXISTS {'.'.join(map(quoted, name.split('.')))}")
+    """Drop what pydemo defined, and nothing of the user's."""
+    for kind, name in ours(con, comments(con)):
+        con.execute(f"DROP {kind} {'.'.join(map(quoted, name.split('.')))}")
+    con.execute("DELETE FROM internal.definition")
 
 
-def create_stored(con: Connection) -> None:
+def create_stored(con: Connection, without: set[Object]) -> None:
     for script in _in_order(temporary=False):
-        script.run(con)
-    kinds, names = zip(*stored_objects(), strict=True)
+        script.run(con, without)
+    present, of_all = comments(con), digest(con)
+    made = sorted(stored_objects() - without)
+    kinds, names = zip(*made, strict=True)
     con.execute(
-        "INSERT INTO internal.definition SELECT unnest(?), unnest(?), ?, ?",
-        [kinds, names, VERSION, digest()],
+        "INSERT INTO internal.definition SELECT unnest(?), unnest(?), ?, unnest(?)",
+        [kinds, names, VERSION, [f"{of_all}:{_mark(present[item])}" for item in made]],
     )
     _comment_shared_columns(con)
 
@@ -109,13 +169,13 @@ def create_temporary(con: Connection) -> None:
 
 def _comment_shared_columns(con: Connection) -> None:
     """Describe the columns that many views have, unless a view describes them itself."""
-    comments = dict(csv.reader(_shared_columns().splitlines()[1:]))
+    shared = dict(csv.reader(_shared_columns().splitlines()[1:]))
     bare = con.execute(
         """SELECT table_name, column_name FROM duckdb_columns()
         WHERE database_name = current_database() AND schema_name = 'main' AND comment IS NULL
             AND table_name IN (SELECT name FROM internal.definition WHERE kind = 'VIEW')"""
     ).fetchall()
     for view, column in bare:
-        if column in comments:
-            text = duckdb.ConstantExpression(comments[column])  # COMMENT takes no bound value
+        if column in shared:
+            text = literal(shared[column])
             con.execute(f"COMMENT ON COLUMN {quoted(view)}.{quoted(column)} IS {text}")

@@ -1,5 +1,6 @@
 """Small helpers around a DuckDB connection."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -14,6 +15,31 @@ Connection = duckdb.DuckDBPyConnection
 
 def quoted(identifier: str) -> str:
     return '"' + identifier.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """For the few statements that take no bound value."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def clashing_schema(con: Connection) -> str | None:
+    """The schema of ours that the file is named after, if any."""
+    name: str = scalar(con, "SELECT lower(current_database())")
+    return name if name in ("input", "dea_status") else None
+
+
+def qualified(con: Connection, sql: str) -> str:
+    """Our own SQL, for this file. In input.duckdb, DuckDB needs input.deaths as input.input.deaths.
+
+    Strings are rewritten too, as they may name tables. So add a user's names afterwards.
+    """
+    name = clashing_schema(con)
+    return re.sub(rf'(?<![\w.])({name}\.)+(?=[\w"])', f"{name}.{name}.", sql) if name else sql
+
+
+def run(con: Connection, sql: str, /, **values: object) -> Connection:
+    """Execute our own SQL, qualified, with those of the values that it names as $parameters."""
+    return con.execute(qualified(con, sql), {k: values[k] for k in re.findall(r"\$(\w+)", sql)})
 
 
 def statement(name: str) -> str:
@@ -65,7 +91,7 @@ def temporary_table(
     con: Connection, name: str, query: str, parameters: object = None
 ) -> Iterator[None]:
     """A query's rows under a name, for use inside a transaction, whose rollback drops them."""
-    con.execute(f"CREATE TEMP TABLE {name} AS {query}", parameters)
+    con.execute(f"CREATE TEMP TABLE {name} AS {qualified(con, query)}", parameters)
     yield
     con.execute(f"DROP TABLE temp.{name}")
 

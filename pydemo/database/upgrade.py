@@ -1,12 +1,13 @@
 """Bringing a file to this release: migrations, then definitions, then what is settled."""
 
 import re
+import warnings
 from dataclasses import dataclass
 
-from pydemo.database import definitions, resources
-from pydemo.database.definitions import Script
+from pydemo.database import definitions, resources, study_views
+from pydemo.database.definitions import Object, Script
 from pydemo.database.settle import settle_all
-from pydemo.database.sqltools import Connection, scalar, transaction
+from pydemo.database.sqltools import Connection, literal, scalar, transaction
 from pydemo.errors import Error
 from pydemo.version import VERSION
 
@@ -17,13 +18,12 @@ _CREATE_TABLE = re.compile(r"^CREATE TABLE ([\w.]+)", re.M)
 class Upgrade:
     """What a file lacks."""
 
+    path: str
+    needed: bool
     is_new: bool
     migrations: dict[int, Script]
-    definitions_differ: bool
-
-    @property
-    def needed(self) -> bool:
-        return bool(self.migrations) or self.definitions_differ
+    is_outdated: bool  # and not just short of a view or macro
+    ceded: set[Object]  # ours that are left out, as the user has their names
 
 
 def plan_upgrade(con: Connection, path: str) -> Upgrade:
@@ -32,24 +32,22 @@ def plan_upgrade(con: Connection, path: str) -> Upgrade:
         int(file.name.split("_")[0]): Script(file, file.read_text(encoding="utf-8"))
         for file in sorted(resources.MIGRATIONS.glob("*.sql"))
     }
-    if not _has_ledger(con):
-        upgrade = Upgrade(is_new=True, migrations=known, definitions_differ=True)
-    else:
+    is_new = is_outdated = not _has_ledger(con)
+    if not is_new:
         applied = {row[0] for row in con.execute("FROM internal.migration").fetchall()}
-        stamps = con.execute("SELECT DISTINCT release, digest FROM internal.definition").fetchall()
+        stamps = con.execute(
+            "SELECT DISTINCT release, split_part(digest, ':', 1) FROM internal.definition"
+        ).fetchall()
         if applied - known.keys() or any(_is_later(release) for release, _ in stamps):
             raise Error(
                 f"{path} was written by a newer pydemo than this one ({VERSION}). "
                 "Upgrade pydemo to open it. The file was not changed."
             )
-        upgrade = Upgrade(
-            is_new=False,
-            migrations={version: known[version] for version in known if version not in applied},
-            definitions_differ=[digest for _, digest in stamps] != [definitions.digest()],
-        )
-    if upgrade.needed:
-        _refuse_clashes(con, path, upgrade)
-    return upgrade
+        known = {version: known[version] for version in known if version not in applied}
+        is_outdated = bool(known) or [digest for _, digest in stamps] != [definitions.digest(con)]
+    needed = is_outdated or not _is_intact(con)
+    ceded = _ceded(con, path, is_new, known) if needed else set()
+    return Upgrade(path, needed, is_new, known, is_outdated, ceded)
 
 
 def apply_upgrade(con: Connection, upgrade: Upgrade) -> None:
@@ -63,9 +61,16 @@ def apply_upgrade(con: Connection, upgrade: Upgrade) -> None:
                 "INSERT INTO internal.migration VALUES (?, ?, make_timestamp(epoch_us(now())))",
                 [version, script.path.stem],
             )
-        definitions.create_stored(con)
-        if not upgrade.is_new:
+        definitions.create_stored(con, without=upgrade.ceded)
+        if upgrade.is_outdated and not upgrade.is_new:
             settle_all(con)
+        study_views.write(con)
+    if names := ", ".join(sorted({name for _, name in upgrade.ceded})):
+        warnings.warn(
+            f"{upgrade.path} has objects of its own under names that pydemo would use: {names}. "
+            "They stay, and pydemo's are left out. To get pydemo's, rename yours.",
+            stacklevel=3,
+        )
 
 
 def _has_ledger(con: Connection) -> bool:
@@ -87,28 +92,37 @@ def _is_later(release: str) -> bool:
     return numbers(release) > numbers(VERSION)
 
 
-def _refuse_clashes(con: Connection, path: str, upgrade: Upgrade) -> None:
-    """A name that this release needs must not be one of the user's."""
-    rows = con.execute(
-        """SELECT is_macro, lower(if(schema_name = 'main', name, schema_name || '.' || name))
-        FROM (
-            SELECT false AS is_macro, database_name, schema_name, table_name AS name
-            FROM duckdb_tables()
-            UNION ALL SELECT false, database_name, schema_name, view_name FROM duckdb_views()
-            UNION ALL SELECT true, database_name, schema_name, function_name
-            FROM duckdb_functions()
-        ) WHERE database_name = current_database()"""
-    ).fetchall()
-    theirs = set(rows)
-    if not upgrade.is_new:
-        theirs -= set(
-            con.execute("SELECT kind <> 'VIEW', name FROM internal.definition").fetchall()
-        )
-    wanted = {(kind != "VIEW", name) for kind, name in definitions.stored_objects()}
-    for script in upgrade.migrations.values():
-        wanted |= {(False, name) for name in _CREATE_TABLE.findall(script.text)}
-    if clashes := sorted({name for _, name in theirs & wanted}):
+def _is_intact(con: Connection) -> bool:
+    """Whether nothing of ours was dropped, and no view in the ledger has become the user's.
+
+    Every open runs this, so it binds no value: that would make DuckDB import pandas.
+    """
+    present = definitions.comments(con, macros=False)
+    names = {name for _, name in present}
+    views = {name for kind, name in definitions.stored_objects() if kind == "VIEW"}
+    listed = scalar(con, "SELECT count(*) FROM internal.definition WHERE kind = 'VIEW'")
+    # Planning to drop each macro takes a tenth of the time that DuckDB needs to list them.
+    drops = [f"DROP {kind} {name}" for kind, name in definitions.stored_objects() if kind != "VIEW"]
+    plan = literal(";".join(drops))
+    return bool(
+        views <= names
+        and listed == len(definitions.ours(con, present))
+        and scalar(con, f"""SELECT json_serialize_plan({plan}) ^@ '{{"error":false'""")
+        and not study_views.can_be_restored(con, names)
+    )
+
+
+def _ceded(con: Connection, path: str, is_new: bool, migrations: dict[int, Script]) -> set[Object]:
+    """Ours whose names the user has taken. Refuses the file if we cannot do without one."""
+    present = definitions.comments(con)
+    theirs = present.keys() - (set() if is_new else definitions.ours(con, present))
+    taken = {("VIEW" if kind == "TABLE" else kind, name) for kind, name in theirs}
+    needed = definitions.indispensable()
+    for script in migrations.values():
+        needed |= {("VIEW", name) for name in _CREATE_TABLE.findall(script.text)}
+    if clashes := sorted({name for _, name in taken & needed}):
         raise Error(
             f"{path} has objects of its own under names that pydemo needs: {', '.join(clashes)}. "
             "Rename them, or give pydemo a file of its own. The file was not changed."
         )
+    return taken & definitions.stored_objects()

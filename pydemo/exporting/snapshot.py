@@ -8,19 +8,21 @@ from urllib.parse import quote
 import duckdb
 
 from pydemo.database.files import database_kind, replacing
-from pydemo.database.sqltools import Connection, scalar
+from pydemo.database.sqltools import Connection, run, scalar
 from pydemo.errors import Error
 from pydemo.exporting import FileFormat, Written, format_of, sources
 from pydemo.exporting.databases import write_duckdb, write_sqlite
 from pydemo.exporting.flat_files import write_flat_file
 from pydemo.exporting.workbook import write_workbook
+from pydemo.kept import stale_warning
 from pydemo.version import VERSION
 
 _CONTENTS = "snapshot_contents"
 _IN_ONE_FILE = [FileFormat.DUCKDB, FileFormat.SQLITE, FileFormat.XLSX]
 _LIST_CONTENTS = f"""CREATE OR REPLACE TEMP TABLE {_CONTENTS} AS
 SELECT name, description, current_database() AS source, $release AS pydemo_version,
-    make_timestamp(epoch_us(date_trunc('second', now()))) AS taken_at_utc
+    make_timestamp(epoch_us(date_trunc('second', now()))) AS taken_at_utc,
+    $warning::VARCHAR AS warning
 FROM (SELECT unnest($names) AS name)
 LEFT JOIN (FROM catalog WHERE kind IN ('table', 'view')) USING (name)
 ORDER BY name"""
@@ -49,7 +51,7 @@ def _tables(con: Connection, names: list[str]) -> dict[str, str]:
     listed = "SELECT list(name ORDER BY name) FROM catalog WHERE kind IN ('table', 'view')"
     chosen = [sources.spelled(con, name) for name in names] or scalar(con, listed)
     tables = {name: sources.named(con, name) for name in chosen}
-    con.execute(_LIST_CONTENTS, {"release": VERSION, "names": list(tables)})
+    run(con, _LIST_CONTENTS, release=VERSION, names=list(tables), warning=stale_warning(con))
     return {_CONTENTS: f"FROM {_CONTENTS}", **tables}
 
 

@@ -3,37 +3,30 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, fields
+from functools import partial
 
 import duckdb
 
+from pydemo.database import study_views
 from pydemo.database.sqltools import (
     Connection,
     quoted,
     require_writable,
+    run,
     scalar,
-    temporary_table,
+    statement,
     transaction,
 )
 from pydemo.errors import Error, plain_message
-from pydemo.kept.schedules import refresh_schedules
+from pydemo.kept.results import Kind, Result, all_or_nothing, keep
 
 # The source is read once, so that all results rest on the same rows.
 _SNAPSHOT = "pydemo_study_source"
 
-_SCORED = """FROM pydemo_dea_units($relation, $unit_column, $group_by, {
-    'relation': $relation, 'unit': $unit_column, 'inputs': $inputs, 'outputs': $outputs,
-    'rts': $rts, 'orientation': $orientation, 'bounds': $bounds::JSON,
-    'super_efficiency': $super_efficiency, 'group_by': $group_by, 'details': true
-}) ORDER BY frontier, unit"""
-
 _RESULTS = {
     "source": "FROM internal.study_cells($id, $relation)",
     "score": "SELECT frontier, unit, efficiency, efficient, intercept, reason FROM pydemo_scored",
-    "variable": """SELECT frontier, unit, variable,
-            if(position <= len($inputs), 'input', 'output'), position, amounts[variable],
-            weights[variable], shares[variable], slacks[variable], targets[variable]
-        FROM pydemo_scored, unnest(map_keys(amounts)) WITH ORDINALITY AS named(variable, position)
-        ORDER BY frontier, unit, position""",
+    "variable": statement("kept/study_variables"),
     "peer": """SELECT frontier, unit, unnest(map_keys(peers)), unnest(map_values(peers))
         FROM pydemo_scored""",
     "cluster": """FROM dea_cluster($relation, $unit_column, $inputs || $outputs,
@@ -51,8 +44,8 @@ class _Setup:
     source_schema: str
     source_name: str
     unit_column: str
-    inputs: list[str]
-    outputs: list[str]
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
     rts: str
     orientation: str
     bounds: str | None
@@ -64,16 +57,37 @@ class _Setup:
     other: str | None
     clusters: int | None
 
-    @property
-    def source(self) -> str:
-        return f"{quoted(self.source_schema)}.{quoted(self.source_name)}"
+
+class _Studies(Kind[_Setup]):
+    title = "Study '{}'"
+
+    def key(self, name: str) -> str:
+        return name.lower()  # as DuckDB takes the names of their status views
+
+    def kept(self, con: Connection) -> list[Result[_Setup]]:
+        columns = ", ".join(field.name for field in fields(_Setup))
+        found = []
+        for name, *row in con.execute(
+            f"SELECT study, {columns} FROM internal.study ORDER BY study"
+        ).fetchall():
+            row[3:5] = map(tuple, row[3:5])
+            found.append(Result(name, _Setup(*row), is_stale=partial(_is_stale, con, name)))
+        return found
+
+    def origin(self, result: Result[_Setup]) -> str:
+        return f"by {result.recipe.rts} from {result.recipe.source_name}"
+
+    def write(self, con: Connection, recipe: _Setup, results: list[Result[_Setup]]) -> None:
+        _check_source(con, recipe)
+        try:
+            for result in results:
+                _delete(con, result.name)
+                _insert(con, result.name, recipe)
+        except duckdb.Error as error:
+            raise Error(_reason(error).replace(_SNAPSHOT, recipe.source_name)) from error
 
 
-@dataclass(frozen=True)
-class _Kept:
-    study_id: int
-    name: str
-    setup: _Setup
+KIND = _Studies()
 
 
 def keep_dea(
@@ -126,72 +140,58 @@ def keep_dea(
         other=scalar(con, "SELECT ?::VARCHAR", [other]) if paired else None,
         clusters=clusters,
     )
-    kept = _studies(con, study)
-    if kept and not replace:
-        if kept[0].setup != setup:
-            raise Error(
-                f"A different study is already kept as '{kept[0].name}'. Choose another name, "
-                "or pass replace=True."
-            )
-        if not is_stale(con, study):
-            return
-    _store(con, study, setup)
-
-
-def refresh(con: Connection, study: str | None = None, *, force: bool = False) -> list[str]:
-    """Recompute the kept strata and studies that are stale, or one study, and return their names.
-
-    With `force`, current ones are recomputed too. One that fails keeps its old results and does
-    not stop the others; the error at the end names it.
-    """
-    refreshed, failures = [], []
-    if study is None:
-        try:  # strata first, since a study's source may be a view of their life tables
-            refreshed = refresh_schedules(con, force=force)
-        except Error as error:
-            failures.append(str(error))
-    for kept in _studies(con) if study is None else [_study(con, study)]:
-        if force or is_stale(con, kept.name):
-            try:
-                _store(con, kept.name, kept.setup)
-                refreshed.append(kept.name)
-            except Error as error:
-                failures.append(f"{error} It has its earlier results.")
-    if failures:
-        raise Error("\n".join([*(f"Refreshed '{name}'." for name in refreshed), *failures]))
-    return refreshed
+    with all_or_nothing():
+        keep(con, KIND, [Result(study, setup)], replace)
 
 
 def drop_dea(con: Connection, study: str) -> None:
     """Remove a kept study and its results. Its source stays."""
     require_writable(con)
-    kept = _study(con, study)
-    try:
-        with transaction(con):
-            _delete(con, kept)
-    except duckdb.Error as error:
-        raise Error(f"Study '{study}' was not removed: {_reason(error)}") from error
+    name = named(con, study).name
+    with all_or_nothing("removed"), transaction(con):
+        _delete(con, name)
+        study_views.write(con, only=name)
 
 
 def is_stale(con: Connection, study: str) -> bool:
     """As the study's view in dea_status says, and also when that view cannot read the source."""
-    view = _status_view(con, _study(con, study).name)
+    return named(con, study).is_stale()
+
+
+def named(con: Connection, name: str) -> Result[_Setup]:
+    studies = {KIND.key(study.name): study for study in KIND.kept(con)}
+    if KIND.key(name) not in studies:
+        names = ", ".join(study.name for study in studies.values()) or "none"
+        raise Error(f"No study is kept as '{name}'. Kept studies: {names}.")
+    return studies[KIND.key(name)]
+
+
+def unseen_warnings(con: Connection) -> list[str]:
+    """For the stale studies that data_problem cannot check, as it could not survive an error."""
+    unseen = """SELECT study, relation FROM internal.kept_study
+        ANTI JOIN internal.study_reading USING (study) WHERE source_exists ORDER BY study"""
+    return [
+        f"Study '{study}' was made from {relation}, which has changed since or cannot be read. "
+        "`pydemo refresh` makes it again."
+        for study, relation in con.execute(unseen).fetchall()
+        if _is_stale(con, study)
+    ]
+
+
+def _is_stale(con: Connection, name: str) -> bool:
     try:
-        return bool(scalar(con, f"SELECT stale FROM {view}"))
+        return bool(scalar(con, f"SELECT stale FROM {_in_full(con, 'dea_status', name)}"))
     except duckdb.Error:
         return True
 
 
-def _file(con: Connection) -> str:
-    return quoted(scalar(con, "SELECT current_database()"))
+def _in_full(con: Connection, schema: str, name: str) -> str:
+    """So that a temporary table of the same name does not stand in for it."""
+    return ".".join(map(quoted, [scalar(con, "SELECT current_database()"), schema, name]))
 
 
-def _status_view(con: Connection, study: str) -> str:
-    return f"{_file(con)}.dea_status.{quoted(study)}"
-
-
-def _names(columns: Sequence[str]) -> list[str]:
-    return [columns] if isinstance(columns, str) else list(columns)
+def _names(columns: Sequence[str]) -> tuple[str, ...]:
+    return (columns,) if isinstance(columns, str) else tuple(columns)
 
 
 def _bounds_text(bounds: object) -> str | None:
@@ -203,23 +203,6 @@ def _bounds_text(bounds: object) -> str | None:
         raise Error(
             f"bounds is {bounds}. Give 'observed', or as in {{'a/b': [0.2, 5]}}."
         ) from error
-
-
-def _studies(con: Connection, name: str | None = None) -> list[_Kept]:
-    columns = ", ".join(field.name for field in fields(_Setup))
-    rows = con.execute(
-        f"""SELECT study_id, study, {columns} FROM internal.study
-        WHERE $name IS NULL OR lower(study) = lower($name) ORDER BY study""",
-        {"name": name},
-    ).fetchall()
-    return [_Kept(study_id, study, _Setup(*setup)) for study_id, study, *setup in rows]
-
-
-def _study(con: Connection, name: str) -> _Kept:
-    if found := _studies(con, name):
-        return found[0]
-    names = ", ".join(kept.name for kept in _studies(con)) or "none"
-    raise Error(f"No study is kept as '{name}'. Kept studies: {names}.")
 
 
 def _find_source(con: Connection, relation: str) -> tuple[str, str]:
@@ -240,66 +223,43 @@ def _find_source(con: Connection, relation: str) -> tuple[str, str]:
     return found[0], found[1]
 
 
-def _store(con: Connection, name: str, setup: _Setup) -> None:
-    try:
-        require_writable(con)
-        _check_source(con, setup)
-        with transaction(con):
-            study_id = scalar(con, "SELECT coalesce(max(study_id), 0) + 1 FROM internal.study")
-            for kept in _studies(con, name):
-                _delete(con, kept)
-            _insert(con, study_id, name, setup)
-    except duckdb.Error as error:
-        reason = _reason(error).replace(_SNAPSHOT, setup.source_name)
-        raise Error(f"Study '{name}' was not stored. {reason}") from error
-    except Error as error:
-        raise Error(f"Study '{name}' was not stored. {error}") from error
-
-
 def _check_source(con: Connection, setup: _Setup) -> None:
+    source = study_views.in_file(con, setup.source_schema, setup.source_name)
     # A cursor has none of this connection's temporary tables, macros or DataFrames.
     with con.cursor() as bare:
         try:
-            bare.execute(f"FROM {setup.source} LIMIT 0")
+            bare.execute(f"FROM {source} LIMIT 0")
         except duckdb.Error as error:
             raise Error(
-                f"Its source {setup.source} cannot be read from the file alone: {_reason(error)} "
+                f"Its source {source} cannot be read from the file alone: {_reason(error)} "
                 "Restore the source, or remove a kept study with drop_dea."
             ) from error
 
 
-def _insert(con: Connection, study_id: int, name: str, setup: _Setup) -> None:
+def _insert(con: Connection, name: str, setup: _Setup) -> None:
+    study_id = scalar(con, "SELECT coalesce(max(study_id), 0) + 1 FROM internal.study")
     bounds = json.dumps("observed") if setup.bounds == "observed" else setup.bounds
     known = asdict(setup) | {"id": study_id, "bounds": bounds, "relation": _SNAPSHOT}
-
-    def bound(query: str) -> dict[str, object]:
-        return {key: known[key] for key in duckdb.extract_statements(query)[0].named_parameters}
-
-    # Named in full, so that a temporary table of the same name does not stand in for it.
-    source = f"{_file(con)}.{setup.source}"
-    with (
-        temporary_table(con, _SNAPSHOT, f"FROM {source}"),
-        temporary_table(con, "pydemo_scored", _SCORED, bound(_SCORED)),
-    ):
-        row = [study_id, name, *astuple(setup)]
-        values = "?, " * len(row) + "make_timestamp(epoch_us(now()))"
-        con.execute(f"INSERT INTO internal.study VALUES ({values})", row)
-        wanted = {"cluster": setup.clusters is not None, "effect": setup.pair_by is not None}
-        for table, query in _RESULTS.items():
-            if wanted.get(table, True):
-                insert = f"INSERT INTO internal.study_{table} SELECT $id, * FROM ({query})"
-                con.execute(insert, bound(insert))
-    con.execute(
-        f"""CREATE VIEW {_status_view(con, name)} AS
-        WITH pydemo_source AS (FROM {setup.source})
-        FROM internal.study_status({study_id:d}, 'pydemo_source')"""
-    )
+    row = [study_id, name, *astuple(setup)]
+    values = "?, " * len(row) + "make_timestamp(epoch_us(now()))"
+    source = _in_full(con, setup.source_schema, setup.source_name)
+    wanted = {"cluster": setup.clusters is not None, "effect": setup.pair_by is not None}
+    con.execute(f"CREATE TEMP TABLE {_SNAPSHOT} AS FROM {source}")
+    run(con, f"CREATE TEMP TABLE pydemo_scored AS {statement('kept/study_scores')}", **known)
+    con.execute(f"INSERT INTO internal.study VALUES ({values})", row)
+    for table, query in _RESULTS.items():
+        if wanted.get(table, True):
+            run(con, f"INSERT INTO internal.study_{table} SELECT $id, * FROM ({query})", **known)
+    con.execute(f"DROP TABLE temp.{_SNAPSHOT}; DROP TABLE temp.pydemo_scored")
+    study_views.write(con, only=name)
 
 
-def _delete(con: Connection, kept: _Kept) -> None:
-    con.execute(f"DROP VIEW IF EXISTS {_status_view(con, kept.name)}")
-    for table in ["study", *(f"study_{table}" for table in _RESULTS)]:
-        con.execute(f"DELETE FROM internal.{table} WHERE study_id = ?", [kept.study_id])
+def _delete(con: Connection, name: str) -> None:
+    kept = "SELECT study_id, study FROM internal.study WHERE lower(study) = lower(?)"
+    for study_id, study in con.execute(kept, [name]).fetchall():
+        con.execute(f"DROP VIEW IF EXISTS {_in_full(con, 'dea_status', study)}")
+        for table in ["study", *(f"study_{table}" for table in _RESULTS)]:
+            con.execute(f"DELETE FROM internal.{table} WHERE study_id = ?", [study_id])
 
 
 def _reason(error: duckdb.Error) -> str:

@@ -17,6 +17,8 @@ found AS (
     SELECT * FROM internal.health_problem
     UNION ALL BY NAME
     SELECT * FROM internal.kept_problems('kept')
+    UNION ALL BY NAME
+    SELECT * FROM internal.study_problem
 )
 
 SELECT

@@ -5,8 +5,10 @@ from pydemo.cli.opening import open_database
 from pydemo.cli.output import print_result
 from pydemo.cli.table import printable
 from pydemo.database.sqltools import scalar
+from pydemo.kept.studies import unseen_warnings
 
-_PROBLEMS = """FROM data_problem
+_PROBLEMS = """FROM (FROM data_problem UNION ALL BY NAME
+    SELECT 'warning' AS severity, 'stale_study' AS kind, unnest(?::VARCHAR[]) AS message)
 ORDER BY list_position(['error', 'warning', 'note'], severity), stratum, age, message"""
 
 
@@ -16,13 +18,14 @@ def command(database: Database, output_format: FormatOption = Format.TABLE) -> N
     Example: pydemo check demo.duckdb
     """
     with open_database(database, read_only=True) as con:
+        unseen = [unseen_warnings(con)]
         if output_format is Format.TABLE:
-            problems = con.execute(f"SELECT severity, message {_PROBLEMS}").fetchall()
+            problems = con.execute(f"SELECT severity, message {_PROBLEMS}", unseen).fetchall()
             for severity, message in problems:
                 print(f"{severity}: {printable(message)}")
             severities = [severity for severity, _ in problems]
             print(f"Errors: {severities.count('error')}. Warnings: {severities.count('warning')}.")
         else:
-            print_result(con.execute(_PROBLEMS), output_format)
+            print_result(con.execute(_PROBLEMS, unseen), output_format)
         if scalar(con, "SELECT count(*) FROM data_problem WHERE severity = 'error'"):
             raise typer.Exit(1)

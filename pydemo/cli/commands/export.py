@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -5,8 +6,10 @@ import typer
 
 from pydemo.cli.arguments import Database
 from pydemo.cli.opening import open_database
+from pydemo.cli.table import printable
 from pydemo.errors import Error
 from pydemo.exporting import FileFormat
+from pydemo.kept import stale_warning
 
 
 def command(
@@ -42,6 +45,8 @@ def command(
     if not snapshot and len(sources) != 1:
         raise Error("Give one view or one query in quotes to export, or --snapshot for several.")
     with open_database(database, read_only=True) as con:
+        for line in (stale_warning(con) or "").splitlines():
+            print(f"warning: {printable(line)}", file=sys.stderr)
         if snapshot:
             written = export_snapshot(con, sources, output, file_format, verbatim)
         else:

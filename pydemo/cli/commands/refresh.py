@@ -17,7 +17,7 @@ def command(
 
     Example: pydemo refresh demo.duckdb
     """
-    from pydemo.kept.studies import refresh
+    from pydemo.kept import refresh
 
     # Opening a missing file read-only refuses it, so that a mistyped name creates nothing.
     with open_database(database, read_only=not database.exists()) as con:

@@ -38,9 +38,6 @@ INNER JOIN internal.study_effect AS results USING (study_id);
 COMMENT ON VIEW dea IS
 'The score of each unit of each kept study.
 Example: FROM dea WHERE study = ''braynova''';
-COMMENT ON COLUMN dea.study IS 'Name of the kept study.';
-COMMENT ON COLUMN dea.frontier IS 'The value of the study''s group_by column, or NULL.';
-COMMENT ON COLUMN dea.unit IS 'Name of the unit.';
 COMMENT ON COLUMN dea.efficiency IS
 '1 on the frontier; below it for inputs to cut, above for outputs to raise.';
 COMMENT ON COLUMN dea.efficient IS 'On or beyond the frontier, and without slack.';
@@ -50,9 +47,6 @@ COMMENT ON COLUMN dea.reason IS 'Why efficiency is NULL.';
 COMMENT ON VIEW dea_variable IS
 'Each input and output of each unit of each kept study.
 Example: FROM dea_variable WHERE role = ''input''';
-COMMENT ON COLUMN dea_variable.study IS 'Name of the kept study.';
-COMMENT ON COLUMN dea_variable.frontier IS 'The value of the study''s group_by column, or NULL.';
-COMMENT ON COLUMN dea_variable.unit IS 'Name of the unit.';
 COMMENT ON COLUMN dea_variable.variable IS 'Name of the column.';
 COMMENT ON COLUMN dea_variable.role IS 'input or output.';
 COMMENT ON COLUMN dea_variable.position IS 'Order among the inputs, then outputs, from 1.';
@@ -66,25 +60,17 @@ COMMENT ON COLUMN dea_variable.target IS 'The value of the mix of the unit''s pe
 COMMENT ON VIEW dea_peer IS
 'The units whose mix is the target of each unit of each kept study.
 Example: SELECT study, peer, count(*) AS units FROM dea_peer GROUP BY ALL';
-COMMENT ON COLUMN dea_peer.study IS 'Name of the kept study.';
-COMMENT ON COLUMN dea_peer.frontier IS 'The value of the study''s group_by column, or NULL.';
-COMMENT ON COLUMN dea_peer.unit IS 'Name of the unit.';
 COMMENT ON COLUMN dea_peer.peer IS 'A unit on the frontier.';
 COMMENT ON COLUMN dea_peer.intensity IS 'How much of the peer is in the mix (lambda).';
 
 COMMENT ON VIEW dea_cluster IS
 'The cluster of each unit, for studies kept with clusters.
 Example: FROM dea_cluster ORDER BY study, cluster';
-COMMENT ON COLUMN dea_cluster.study IS 'Name of the kept study.';
-COMMENT ON COLUMN dea_cluster.frontier IS 'The value of the study''s group_by column, or NULL.';
-COMMENT ON COLUMN dea_cluster.unit IS 'Name of the unit.';
 COMMENT ON COLUMN dea_cluster.cluster IS 'Number of the cluster, by Ward''s method, from 1.';
 
 COMMENT ON VIEW dea_gap IS
 'Braynova''s effects by pair and input, in units of the output, for studies kept with pair_by.
 Example: SELECT study, pair, input, effect, effect_min, effect_max FROM dea_gap';
-COMMENT ON COLUMN dea_gap.study IS 'Name of the kept study.';
-COMMENT ON COLUMN dea_gap.frontier IS 'The value of the study''s group_by column, or NULL.';
 COMMENT ON COLUMN dea_gap.pair IS 'The value of pair_by that the two units share.';
 COMMENT ON COLUMN dea_gap.base IS 'The unit that the gap is measured from.';
 COMMENT ON COLUMN dea_gap.other IS 'The unit compared with the base.';

@@ -1,7 +1,8 @@
 -- One row per kept study. The stale flag is in a view of the study's own, because a view that
 -- names a table fails once that table is dropped, and this one must always answer.
-CREATE VIEW dea_study AS
+CREATE VIEW internal.kept_study AS
 SELECT
+    study_id,
     study,
     if(source_schema = 'main', source_name, source_schema || '.' || source_name) AS relation,
     unit_column,
@@ -20,24 +21,19 @@ SELECT
     kept_at,
     (
         SELECT count(*) > 0
-        FROM information_schema.tables AS present
+        FROM information_schema.tables
         WHERE
-            lower(present.table_schema) = lower(studies.source_schema)
-            AND lower(present.table_name) = lower(studies.source_name)
-            -- The file may be attached under any name, so it is known by pydemo's own table.
-            AND present.table_catalog IN (
-                SELECT ours.database_name
-                FROM duckdb_tables() AS ours
-                WHERE ours.schema_name = 'internal' AND ours.table_name = 'study'
-            )
+            lower(table_schema) = lower(source_schema) AND lower(table_name) = lower(source_name)
+            AND table_catalog IN (SELECT database_name FROM internal.this_database)
     ) AS source_exists,
     'dea_status."' || replace(study, '"', '""') || '"' AS status_view
-FROM internal.study AS studies;
+FROM internal.study;
+
+CREATE VIEW dea_study AS SELECT * EXCLUDE (study_id) FROM internal.kept_study;
 
 COMMENT ON VIEW dea_study IS
 'The DEA studies kept by pydemo.keep_dea, and how each was set up.
 Example: FROM dea_study';
-COMMENT ON COLUMN dea_study.study IS 'Name of the kept study.';
 COMMENT ON COLUMN dea_study.relation IS 'The table or view that holds the units.';
 COMMENT ON COLUMN dea_study.unit_column IS 'The column that names the units.';
 COMMENT ON COLUMN dea_study.inputs IS 'The input columns, in order.';

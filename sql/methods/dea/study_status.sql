@@ -1,5 +1,5 @@
 -- Whether a kept study still matches its source. Each study's view in the schema dea_status calls
--- internal.study_status, and upgrades leave those views alone: keep its arguments and columns.
+-- internal.study_status, and outlives an upgrade if its source is gone: keep the arguments.
 
 -- The columns that a study reads, as text, one row per unit. They are looked up by name when the
 -- query runs, so one that was dropped or renamed gives NULL and not an error.
@@ -36,6 +36,8 @@ WITH pydemo_now AS (
         any_value(pairing) AS pairing,
         any_value(amounts) AS amounts
     FROM internal.study_cells(wanted_id, users_relation)
+    -- In an attached file, DuckDB would take the caller's table for a source that is gone.
+    SEMI JOIN internal.kept_study ON study_id = wanted_id AND source_exists
     GROUP BY frontier, unit
 ),
 

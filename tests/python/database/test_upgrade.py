@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import duckdb
@@ -12,6 +13,7 @@ from snapshots import make_outdated, snapshot
 
 import pydemo
 from pydemo.database import resources
+from pydemo.database.sqltools import qualified
 
 
 @pytest.fixture
@@ -39,6 +41,11 @@ def test_opening_an_up_to_date_file_writes_nothing(file):
         assert first_ex(con, "DNK/2012/male") > 0
         assert list(file.parent.iterdir()) == [file]
     assert (file.read_bytes(), file.stat().st_mtime_ns) == before
+
+
+def test_opening_an_up_to_date_file_does_not_wait_for_pandas(file):
+    code = "import pydemo, sys; pydemo.connect(sys.argv[1]); sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code, file]).returncode == 0
 
 
 @pytest.mark.parametrize(
@@ -72,8 +79,8 @@ def test_damaged_file(file, damage):
 @pytest.mark.parametrize(
     ("theirs", "name"),
     [
-        ("CREATE TABLE Life_Table (x INT)", "life_table"),
-        ("CREATE MACRO arriaga(x) AS x", "arriaga"),
+        ("CREATE MACRO Arriaga(x) AS TABLE SELECT x", "arriaga"),  # other macros call ours
+        ("CREATE SCHEMA internal; CREATE TABLE internal.kept_study (x INT)", "internal.kept_study"),
         ("CREATE VIEW saved_comparison AS SELECT 1", "saved_comparison"),
         (
             "CREATE SCHEMA internal; CREATE TABLE internal.migration (id TEXT);"
@@ -125,10 +132,92 @@ def test_an_older_file_is_read_without_being_written(file):
     assert file.read_bytes() == before
 
 
-def test_a_users_object_in_the_way_of_a_new_name_is_not_replaced(file):
-    run(file, "DELETE FROM internal.definition WHERE name = 'counts'")
-    make_outdated(file)
-    refused_untouched(file, "names that pydemo needs: counts")
+def opens_unchanged(file):
+    before = file.read_bytes()
+    with warnings.catch_warnings(action="error"):
+        for read_only in (True, False):
+            pydemo.connect(file, read_only).close()
+    assert file.read_bytes() == before
+
+
+def test_a_users_objects_keep_names_that_a_later_release_wants(file):
+    fresh = snapshot(file)
+    run(
+        file,
+        """DELETE FROM internal.definition WHERE name IN ('dea_peer', 'pollard');
+        DROP VIEW dea_peer; DROP VIEW IF EXISTS pollard; DROP MACRO TABLE pollard;
+        CREATE TABLE DEA_Peer AS SELECT 7 AS age; CREATE MACRO pollard() AS TABLE SELECT 8""",
+    )
+    for _ in range(2):
+        make_outdated(file)
+        with pytest.warns(UserWarning, match="dea_peer, pollard. They stay"):
+            pydemo.connect(file).close()
+    opens_unchanged(file)
+    with duckdb.connect(file) as con:
+        assert con.execute("FROM dea_peer, pollard()").fetchall() == [(7, 8)]
+        assert (
+            value(con, "SELECT comment FROM duckdb_columns() WHERE table_name = 'DEA_Peer'") is None
+        )
+        con.execute("DROP TABLE dea_peer; DROP MACRO TABLE pollard")
+    pydemo.connect(file).close()
+    assert snapshot(file) == fresh
+
+
+@pytest.mark.parametrize("outdated", [False, True])
+def test_what_a_user_put_in_place_of_ours_is_theirs(file, outdated):
+    run(
+        file,
+        """DROP VIEW dea_peer; CREATE TABLE dea_peer AS SELECT 7;
+        CREATE OR REPLACE VIEW dea_gap AS SELECT 8;
+        CREATE OR REPLACE MACRO pollard() AS TABLE SELECT 9""",
+    )
+    if outdated:
+        make_outdated(file)
+    else:
+        run(file, "COMMENT ON VIEW dea_gap IS 'Mine, for the catalog.\nExample: FROM dea_gap'")
+    with pytest.warns(UserWarning, match="dea_gap, dea_peer, pollard"):
+        con = pydemo.connect(file)
+    with con:
+        assert con.execute("FROM dea_peer, dea_gap, pollard()").fetchall() == [(7, 8, 9)]
+    opens_unchanged(file)
+
+
+@pytest.mark.parametrize(
+    "dropped",
+    [
+        "VIEW life_table",
+        "VIEW internal.kept_study",
+        "MACRO TABLE arriaga",
+        "MACRO internal.sgn_net",
+    ],
+)
+def test_what_was_dropped_is_restored(file, dropped):
+    fresh = snapshot(file)
+    run(file, f"DROP {dropped}")
+    pydemo.connect(file).close()
+    assert snapshot(file) == fresh
+
+
+def test_a_dropped_view_is_read_without_the_file_being_written(file):
+    run(file, "DROP VIEW life_table")
+    before = file.read_bytes()
+    with pytest.warns(UserWarning, match="lacks a view.*pydemo migrate"):
+        con = pydemo.connect(file, read_only=True)
+    with con:
+        assert value(con, "SELECT count(*) FROM life_table") == 7800
+    assert file.read_bytes() == before
+
+
+def test_a_file_may_have_the_name_of_a_schema(tmp_path, monkeypatch):
+    later = shutil.copytree(resources.MIGRATIONS, tmp_path / "migrations")
+    monkeypatch.setattr(resources, "MIGRATIONS", later)
+    (later / "9000_input.sql").write_text(
+        """CREATE SCHEMA IF NOT EXISTS input; CREATE TABLE input.sample AS SELECT 7 AS n;
+        CREATE VIEW samples AS FROM input.sample, query_table('input.sample') AS again"""
+    )
+    with pydemo.connect(tmp_path / "Input.db") as con:
+        assert con.execute("FROM samples").fetchall() == [(7, 7)]
+        assert value(con, qualified(con, qualified(con, "SELECT n FROM input.sample"))) == 7
 
 
 def test_a_failing_migration_is_named_and_undone(file, tmp_path, monkeypatch):

@@ -10,7 +10,6 @@ from helpers import ABRIDGED, counts, first_ex, frame, plausible_rates, table, v
 from pytest import approx
 
 import pydemo
-from pydemo.kept.schedules import refresh_schedules
 
 MEN, WOMEN = counts(range(96)), counts(range(96), 0.7, sex="female")
 LEVELS = [(1, "male"), (0.7, "female")]
@@ -68,15 +67,15 @@ def test_a_client_without_python_sees_tables_decompositions_and_origins(kept_fil
 def test_a_changed_source_makes_it_and_its_descendants_stale_until_refreshed(kept):
     pydemo.keep_schedule(kept, f"smooth:{MALE}", "closed", "kannisto_closure")
     before = first_ex(kept, f"closed:{MALE}")
-    assert refresh_schedules(kept) == []
+    assert pydemo.refresh(kept) == []
     pydemo.load(kept, counts(range(96), 1.5), replace=True)
     assert stale(kept) == [f"closed:{MALE}", f"smooth:{MALE}"]
     warning = value(kept, "SELECT message FROM data_problem WHERE dataset = 'smooth'")
     assert "has changed since. `pydemo refresh`" in warning
-    assert refresh_schedules(kept) == [f"smooth:{MALE}", f"closed:{MALE}"]
+    assert pydemo.refresh(kept) == [f"smooth:{MALE}", f"closed:{MALE}"]
     assert stale(kept) == []
     assert first_ex(kept, f"closed:{MALE}") < before - 3
-    assert refresh_schedules(kept, "closed", force=True) == [f"closed:{MALE}"]
+    assert pydemo.refresh(kept, force=True)[-1] == f"closed:{MALE}"
 
 
 def test_staleness_follows_every_input_and_nothing_else(con):
@@ -91,7 +90,7 @@ def test_staleness_follows_every_input_and_nothing_else(con):
     assert stale(con) == [f"smooth:{MALE}"]
     pydemo.load(con, MEN.drop(columns="exposure").assign(deaths=MEN.deaths / 50), replace=True)
     assert stale(con) == [f"closed:{FEMALE}", f"smooth:{MALE}"]
-    refresh_schedules(con)
+    pydemo.refresh(con)
     assert value(con, "SELECT count(*) FROM observation WHERE measure = 'prevalence'") == 2
 
 
@@ -99,7 +98,7 @@ def test_one_failure_does_not_stop_a_refresh(kept):
     before = first_ex(kept, f"smooth:{MALE}")
     pydemo.load(kept, [MEN.assign(deaths=0), WOMEN.assign(exposure=9000)], replace=True)
     with pytest.raises(pydemo.Error, match=f"smooth:{MALE} keeps its earlier.*did not converge"):
-        refresh_schedules(kept)
+        pydemo.refresh(kept)
     assert stale(kept) == [f"smooth:{MALE}"]
     assert first_ex(kept, f"smooth:{MALE}") == before
 
@@ -108,7 +107,7 @@ def test_one_failure_does_not_stop_a_refresh(kept):
 def test_what_is_loaded_over_a_kept_stratum_is_observed_data(kept, measure):
     pydemo.load(kept, table(range(96), **{measure: 0.02}), dataset="smooth", replace=True)
     assert value(kept, "SELECT list(sex) FROM kept_schedule") == ["female"]
-    assert refresh_schedules(kept, force=True) == [f"smooth:{FEMALE}"]
+    assert pydemo.refresh(kept, force=True) == [f"smooth:{FEMALE}"]
     with pytest.raises(pydemo.Error, match="holds loaded data"):
         pydemo.keep_schedule(kept, MALE, "smooth", replace=True)
 
@@ -193,7 +192,7 @@ def test_removal_leaves_nothing_misleading(kept):
     assert value(kept, left) == (f"closed:{MALE}", False, True)
     assert "is no longer loaded" in value(kept, "SELECT message FROM data_problem")
     with pytest.raises(pydemo.Error, match=f"There is no stratum 'smooth:{MALE}'"):
-        refresh_schedules(kept)
+        pydemo.refresh(kept)
     pydemo.load(kept, MEN.assign(exposure=9000), dataset="smooth")
     assert value(kept, left) == (f"closed:{MALE}", True, True)
 

@@ -135,7 +135,7 @@ def test_a_dropped_source_breaks_no_other_view_and_no_upgrade(path, cli):
     result = cli("refresh", path)
     assert result.code == 1
     assert "Refreshed 'second'." in result.err
-    assert """'health' was not stored. Its source "main"."units" cannot be read""" in result.err
+    assert """'health' keeps its earlier results. Its source "main"."units" cannot""" in result.err
     with pydemo.connect(path) as con:
         assert contents(con)["dea_gap"] == before["dea_gap"]
         pydemo.drop_dea(con, "health")
@@ -146,7 +146,7 @@ def test_a_dropped_source_breaks_no_other_view_and_no_upgrade(path, cli):
 def test_a_late_failure_leaves_the_old_results(con):
     before = contents(con)
     con.execute("DELETE FROM units WHERE unit = 'male 18-24'")
-    with pytest.raises(pydemo.Error, match=r"'female 18-24' has no partner.*earlier results"):
+    with pytest.raises(pydemo.Error, match=r"earlier results.*'female 18-24' has no partner"):
         pydemo.refresh(con)
     assert contents(con) == before
     assert is_stale(con, "health")
@@ -155,7 +155,7 @@ def test_a_late_failure_leaves_the_old_results(con):
 def test_keeping_again(con):
     before = contents(con)
     pydemo.keep_dea(con, "health", "units", *STUDY, **OPTIONS)
-    with pytest.raises(pydemo.Error, match="already kept as 'health'"):
+    with pytest.raises(pydemo.Error, match=r"Study 'health' is already kept.*replace=True"):
         pydemo.keep_dea(con, "Health", "units", *STUDY)
     assert contents(con) == before
     pydemo.keep_dea(con, "health", "units", *STUDY, rts="fdh", replace=True)
@@ -182,7 +182,7 @@ def test_what_cannot_be_kept(con):
     for relation, options, message in [
         ("passing", {}, "'passing' is no table or view of this file"),
         ("leaning", {}, "cannot be read from the file alone"),
-        ("units", {"rts": "bcc"}, "Study 'new' was not stored. rts is 'bcc'"),
+        ("units", {"rts": "bcc"}, "rts is 'bcc'.* Nothing was kept"),
         ("units", {"group_by": "year"}, "units: there is no column 'year'"),
         ("units", {"clusters": 13}, "only 12 units"),
         ("units", {"clusters": 2.5}, "clusters is 2.5"),

@@ -1,0 +1,58 @@
+"""The views that name the sources of kept studies, and so differ from file to file."""
+
+import re
+from contextlib import suppress
+
+import duckdb
+
+from pydemo.database.sqltools import Connection, literal, qualified, quoted, scalar, statement
+
+_NOTHING = "SELECT NULL::VARCHAR AS study, NULL::BOOLEAN AS stale WHERE false"
+
+
+def in_file(con: Connection, schema: str, name: str) -> str:
+    """A name for a view to store: it has the file's own in front only where it must."""
+    is_ambiguous = schema.lower() == scalar(con, "SELECT lower(current_database())")
+    return ".".join(map(quoted, [schema] * (1 + is_ambiguous) + [name]))
+
+
+def can_be_restored(con: Connection, present: set[str]) -> bool:
+    """Whether a status view is not among these names, though its source can be read."""
+    for study, _, source in _studies(con):
+        if f"dea_status.{study.lower()}" not in present:
+            with suppress(duckdb.Error):
+                con.execute(f"FROM {source} LIMIT 0")
+                return True
+    return False
+
+
+def write(con: Connection, only: str | None = None) -> None:
+    """The status view of one study or of all, and the view that gathers them for data_problem."""
+    con.execute("CREATE SCHEMA IF NOT EXISTS dea_status")
+    status = qualified(con, "internal.study_status")
+    branches = []
+    for study, study_id, source in _studies(con):
+        view = in_file(con, "dea_status", study)
+        if only in (None, study):
+            # A study whose source is gone keeps the view that it has, for when that is back.
+            with suppress(*([] if only else [duckdb.CatalogException, duckdb.BinderException])):
+                con.execute(
+                    f"""CREATE OR REPLACE VIEW {view} AS WITH pydemo_source AS (FROM {source})
+                    FROM {status}({study_id:d}, 'pydemo_source')"""
+                )
+        branches.append(_branch(f"SELECT study, stale FROM {view}"))
+    gathering = qualified(con, "internal.study_reading")
+    con.execute(f"CREATE OR REPLACE VIEW {gathering} AS {' UNION ALL '.join(branches) or _NOTHING}")
+
+
+def _branch(reading: str) -> str:
+    texts = {"reading": reading, "nothing": _NOTHING}
+    return re.sub(
+        r"\$(\w+)", lambda name: literal(texts[name[1]]), statement("database/study_reading")
+    )
+
+
+def _studies(con: Connection) -> list[tuple[str, int, str]]:
+    query = "SELECT study, study_id, source_schema, source_name FROM internal.study ORDER BY study"
+    rows = con.execute(qualified(con, query)).fetchall()
+    return [(study, study_id, in_file(con, *source)) for study, study_id, *source in rows]

@@ -1,0 +1,22 @@
+-- How the strata of pydemo_plan were made, with fingerprints of them and of their sources.
+INSERT INTO internal.kept_stratum BY NAME
+WITH pydemo_recipes AS (
+    SELECT
+        stratum,
+        source,
+        $method AS method,
+        list(DISTINCT measure) AS measures
+    FROM pydemo_plan
+    INNER JOIN pydemo_new USING (source)
+    GROUP BY stratum, source
+)
+
+SELECT
+    *,
+    $law AS law,
+    $from_age AS from_age,
+    $to_age AS to_age,
+    $penalty AS penalty,
+    make_timestamp(epoch_us(now())) AS kept_at
+FROM pydemo_recipes
+INNER JOIN internal.kept_digests('pydemo_recipes') USING (stratum);

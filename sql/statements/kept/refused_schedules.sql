@@ -1,0 +1,8 @@
+-- The strata of pydemo_plan that have no life table, and why.
+SELECT
+    source,
+    refusal
+FROM pydemo_plan
+INNER JOIN internal.status USING (stratum)
+WHERE refusal IS NOT NULL
+ORDER BY source;

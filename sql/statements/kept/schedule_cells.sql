@@ -1,0 +1,13 @@
+-- The series of pydemo_new as the cells of a tidy file.
+SELECT
+    $dataset AS dataset,
+    area,
+    subgroup,
+    sex,
+    measure,
+    cause,
+    concat(year, '-' || nullif(year_to, year)) AS year,
+    unnest(ages) || coalesce('-' || (unnest(ages[2:]) - 1), '+') AS age,
+    unnest(amounts) AS amount
+FROM pydemo_new
+INNER JOIN internal.stratum ON source = stratum;

@@ -1,0 +1,8 @@
+-- All that the solver says of each unit of $relation.
+SELECT * FROM
+    pydemo_dea_units($relation, $unit_column, $group_by, {
+        'relation': $relation, 'unit': $unit_column, 'inputs': $inputs, 'outputs': $outputs,
+        'rts': $rts, 'orientation': $orientation, 'bounds': $bounds::JSON,
+        'super_efficiency': $super_efficiency, 'group_by': $group_by, 'details': TRUE
+    })
+ORDER BY frontier, unit;
