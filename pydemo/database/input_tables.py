@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydemo.database.sqltools import Connection, quoted, registered, temporary_table
+from pydemo.database.sqltools import Connection, quoted, registered, run, temporary_table
 
 _SERIES_ROWS = """SELECT rows.measure, row_id FROM internal.input_row AS rows JOIN ({}) AS chosen
 ON rows.area = chosen.area AND rows.measure = chosen.measure AND rows.cause = chosen.cause
@@ -18,18 +18,16 @@ def table_of(measure: str) -> str:
 def insert_rows(con: Connection, measure: str, rows: Any) -> None:
     """`rows` is an Arrow table with the columns of the measure's table."""
     with registered(con, "pydemo_rows", rows):
-        con.execute(f"INSERT INTO input.{quoted(table_of(measure))} BY NAME FROM pydemo_rows")
+        run(con, f"INSERT INTO input.{quoted(table_of(measure))} BY NAME FROM pydemo_rows")
 
 
 def delete_rows(con: Connection, query: str, parameters: object = None) -> None:
     """The query gives the `measure` and `row_id` of rows of internal.input_row."""
     with temporary_table(con, "pydemo_deleted", query, parameters):
         for (measure,) in con.execute("SELECT DISTINCT measure FROM pydemo_deleted").fetchall():
-            con.execute(
-                f"""DELETE FROM input.{quoted(table_of(measure))}
-                WHERE rowid IN (SELECT row_id FROM pydemo_deleted WHERE measure = ?)""",
-                [measure],
-            )
+            chosen = "SELECT row_id FROM pydemo_deleted WHERE measure = $measure"
+            deletion = f"DELETE FROM input.{quoted(table_of(measure))} WHERE rowid IN ({chosen})"
+            run(con, deletion, measure=measure)
 
 
 def delete_series(con: Connection, query: str) -> None:

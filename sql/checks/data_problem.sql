@@ -22,7 +22,7 @@ found AS (
 
 SELECT * REPLACE (stratum || ' ' || message AS message) FROM found;
 
-CREATE VIEW data_problem AS
+CREATE VIEW internal.problem AS
 WITH saved_labels AS (
     SELECT label FROM internal.saved_side
     UNION
@@ -68,17 +68,7 @@ SELECT
 FROM saved
 WHERE message IS NOT NULL
 UNION ALL BY NAME
-SELECT
-    COLUMNS(internal.label_columns()),
-    'warning' AS severity,
-    'stale_schedule' AS kind,
-    format('{} was made by {} from {}, which {}', stratum, method, source, if(
-        source_exists,
-        'has changed since. `pydemo refresh` makes it again.',
-        'is no longer loaded. Load that again, or remove this dataset.'
-    )) AS message
-FROM kept
-WHERE stale
+SELECT * FROM internal.stale_schedules('kept')
 UNION ALL BY NAME
 SELECT
     internal.place_label(dataset, area, subgroup) AS place,
@@ -88,6 +78,11 @@ SELECT
 FROM (SELECT DISTINCT dataset, area, subgroup FROM internal.input_row) -- noqa: LT09
 GROUP BY place
 HAVING count(*) > 1;
+
+CREATE VIEW data_problem AS
+SELECT * FROM internal.problem
+UNION ALL BY NAME
+SELECT * FROM internal.study_problem;
 
 COMMENT ON VIEW data_problem IS
 'Why a stratum has no life table, and what to know about those that have one.

@@ -40,12 +40,29 @@ SELECT
 FROM intact
 INNER JOIN query_table(strata_relation) USING (stratum);
 
-CREATE VIEW kept_schedule AS
+CREATE VIEW internal.kept_schedule AS
 WITH kept_labels AS (SELECT * FROM internal.kept_label),
 
 strata AS MATERIALIZED (SELECT * FROM internal.strata_near('kept_labels'))
 
 SELECT * FROM internal.kept_schedules('strata');
+
+CREATE VIEW kept_schedule AS
+SELECT * FROM internal.kept_schedule;
+
+-- Rows for data_problem, from rows of that view.
+CREATE MACRO internal.stale_schedules(kept_relation) AS TABLE
+SELECT
+    COLUMNS(internal.label_columns()),
+    'warning' AS severity,
+    'stale_schedule' AS kind,
+    format('{} was made by {} from {}, which {}', stratum, method, source, if(
+        source_exists,
+        'has changed since. `pydemo refresh` makes it again.',
+        'is no longer loaded. Load that again, or remove this dataset.'
+    )) AS message
+FROM query_table(kept_relation)
+WHERE stale;
 
 COMMENT ON VIEW kept_schedule IS
 'The strata that are graduated, closed or split from others: how, from what, and whether current.
