@@ -19,11 +19,13 @@ comments in `sql/` and run `python docs/generate.py`.
 A name that is both a view and a table macro covers everything in the file when bare, and takes its
 subject and options as arguments. What needs Python exists only on a connection from pydemo.
 """
+_COLUMNS = """SELECT name, column_name, data_type, description FROM catalog_column
+ORDER BY name, ordinal"""
 
 
 def reference(con) -> str:
     entries = con.execute("FROM catalog ORDER BY name, kind DESC").fetchall()
-    columns = con.execute("FROM catalog_column ORDER BY name, ordinal").fetchall()
+    columns = con.execute(_COLUMNS).fetchall()
     # Columns that many views have are described once.
     shared = dict(con.read_csv(resources.SQL / "catalog/shared_columns.csv").fetchall())
     names = dict.fromkeys(entry[0] for entry in entries)
@@ -34,7 +36,7 @@ def reference(con) -> str:
             call = "" if parameters is None else f" `{name}({parameters})`"
             lead = f"**{kind.capitalize()}**{call}{', needs Python' if needs_python else ''}."
             parts += [_filled(f"{lead} {_escaped(description)}"), f"```sql\n{example}\n```\n"]
-        own = [column[2:] for column in columns if column[0] == name]
+        own = [column[1:] for column in columns if column[0] == name]
         if common := [f"`{column}`" for column, _, text in own if shared.get(column) == text]:
             parts.append(_filled(f"[Shared columns](#shared-columns): {', '.join(common)}."))
         if rest := [(f"`{c}`", kind, text) for c, kind, text in own if shared.get(c) != text]:

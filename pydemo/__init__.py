@@ -3,15 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from pydemo.database.connection import connect
-from pydemo.database.engine import create_engine
 from pydemo.errors import Error
-from pydemo.kept.schedules import keep_schedule
-from pydemo.kept.studies import drop_dea, keep_dea, refresh
-from pydemo.loading import load, remove
 from pydemo.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from pydemo._kept import drop_dea, keep_dea, keep_schedule, refresh
+    from pydemo.database.connection import connect
+    from pydemo.database.engine import create_engine
+    from pydemo.loading import load, remove
     from pydemo.reporting.api import chart, report
     from pydemo.solvers.das_gupta import das_gupta
 
@@ -31,11 +30,14 @@ __all__ = [
     "report",
 ]
 
-# These need pandas or matplotlib, which a plain query should not wait for.
+# A plain query should not wait for pandas, and the command must catch Ctrl-C before DuckDB loads.
 _IMPORTED_ON_USE = {
-    "chart": "reporting.api",
+    "connect": "database.connection",
+    "create_engine": "database.engine",
     "das_gupta": "solvers.das_gupta",
-    "report": "reporting.api",
+    **dict.fromkeys(["load", "remove"], "loading"),
+    **dict.fromkeys(["chart", "report"], "reporting.api"),
+    **dict.fromkeys(["drop_dea", "keep_dea", "keep_schedule", "refresh"], "_kept"),
 }
 
 
@@ -43,3 +45,7 @@ def __getattr__(name: str) -> Any:
     if name not in _IMPORTED_ON_USE:
         raise AttributeError(f"module 'pydemo' has no attribute {name!r}")
     return getattr(importlib.import_module(f"pydemo.{_IMPORTED_ON_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -5,7 +5,8 @@ from typing import Any
 
 from pydemo.cli.arguments import Format
 from pydemo.cli.methods import Method, Request
-from pydemo.cli.output import print_result, print_table
+from pydemo.cli.output import print_result, units_of
+from pydemo.cli.table import Unit, print_table
 from pydemo.database.sqltools import Connection
 
 Row = dict[str, Any]
@@ -19,15 +20,13 @@ _SUBJECTS = {
     "median_age": "The median age at death",
     "modal_age": "The modal age at death",
 }
-_UNITLESS = {"entropy", "gini"}
-_YEARS = {"direct", "indirect", "interaction", "unadjusted", "contribution"}
 _BY_CAUSE = {Method.BY_CAUSE, Method.STEPWISE_BY_CAUSE, Method.HORIUCHI_BY_CAUSE}
-# The methods whose gap is not in a measure of the life table: what it is in, and its unit.
+# The methods whose gap is not in a measure of the life table, and what it is in.
 _OTHER_GAPS = {
-    Method.HEALTH_GAP: ("{measure} life expectancy", "years"),
-    Method.KITAGAWA: ("the crude death rate", "per year"),
-    Method.HRISTOV_DEATHS: ("the number of deaths", "deaths"),
-    Method.INDIRECT_STANDARDISATION: ("deaths, against those expected at the same rates", ""),
+    Method.HEALTH_GAP: "{measure} life expectancy",
+    Method.KITAGAWA: "the crude death rate",
+    Method.HRISTOV_DEATHS: "the number of deaths",
+    Method.INDIRECT_STANDARDISATION: "deaths, against those expected at the same rates",
 }
 
 
@@ -38,7 +37,8 @@ def print_gap(
     measure: str = "ex",
     from_age: int | None = None,
     to_age: int | None = None,
-) -> None:
+) -> Unit:
+    """Returns the unit of the measure."""
     [(age, before, after)] = con.execute(
         "FROM internal.measure_gap(?, ?, ?, ?, ?)", [base, other, measure, from_age, to_age]
     ).fetchall()
@@ -49,11 +49,13 @@ def print_gap(
         span = f" at {start}"
     else:
         span = f" from {start}" if age else ""
-    digits, unit = (4, "") if measure in _UNITLESS else (2, " years")
+    own = units_of(con, ["lifespan_variation"]).get(measure, Unit())
+    digits, unit = (2, f" {own.name}") if own.name else (4, "")
     print(
         f"{_SUBJECTS[measure]}{span} is {before:.{digits}f}{unit} for {base} and "
         f"{after:.{digits}f} for {other}:\na gap of {after - before:+.{digits}f}{unit}.\n"
     )
+    return own
 
 
 def print_method(con: Connection, request: Request, output_format: Format) -> None:
@@ -63,30 +65,25 @@ def print_method(con: Connection, request: Request, output_format: Format) -> No
     result = con.execute(*request.query())
     names = [column[0] for column in result.description]
     rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
-    unit = _print_headline(con, request, rows)
+    units = units_of(con, [str(request.method)])
+    measure = request.options.get("measure")
+    if request.method in _OTHER_GAPS:
+        subject = _OTHER_GAPS[request.method].format(measure=measure or "healthy")
+        print(f"The gap from {request.base} to {request.other} in {subject}:\n")
+    else:
+        ages = rows[0]["age"], request.options.get("to_age")
+        unit = print_gap(con, request.base, request.other, measure or "ex", *ages)
+        units |= dict.fromkeys(["contribution", *Method], unit._replace(role="effect"))
     residual = rows[0].get("residual")
     if request.method is Method.ALL:
         rows = _methods_side_by_side(rows)
     elif request.method in _BY_CAUSE and "age_groups" not in request.options:
         rows = _totals_by_cause(rows)
-    _print_effects(rows, unit)
+    _print_effects(rows, units)
     if residual is not None:
         print(f"\nResidual, the gap less the total: {residual:.1e}")
     if request.method in _BY_CAUSE and "age_groups" not in request.options:
         print("\nAll ages together; --age-groups or --format csv gives them by age.")
-
-
-def _print_headline(con: Connection, request: Request, rows: list[Row]) -> str:
-    """Say what the gap is in, and return the unit of its effects."""
-    if request.method in _OTHER_GAPS:
-        subject, unit = _OTHER_GAPS[request.method]
-        subject = subject.format(measure=request.options.get("measure", "healthy"))
-        print(f"The gap from {request.base} to {request.other} in {subject}:\n")
-        return unit
-    measure = request.options.get("measure", "ex")
-    to_age = request.options.get("to_age")
-    print_gap(con, request.base, request.other, measure, rows[0]["age"], to_age)
-    return "" if measure in _UNITLESS else "years"
 
 
 def _methods_side_by_side(rows: list[Row]) -> list[Row]:
@@ -109,23 +106,19 @@ def _totals_by_cause(rows: list[Row]) -> list[Row]:
     return sorted(totals.values(), key=lambda total: -abs(total["contribution"]))
 
 
-def _print_effects(rows: list[Row], unit: str) -> None:
+def _print_effects(rows: list[Row], units: dict[str, Unit]) -> None:
     names = [
         name
         for name in rows[0]
         if name != "residual" and any(row[name] is not None for row in rows)
     ]
-    effects = [name for name in names if name in {*_YEARS, *Method} or name.endswith("_effect")]
+    effects = [name for name in names if units.get(name, Unit()).role == "effect"]
     if len(rows) == 1 and not {"age", "cause"} & {*names}:
         print_table(["quantity", "value"], [(name, rows[0][name]) for name in names])
         return
     sums = [math.fsum(row[name] for row in rows) if name in effects else None for name in names]
-    print_table(
-        names,
-        [tuple(row[name] for name in names) for row in rows],
-        dict.fromkeys(effects, unit) if unit else None,
-        ("total", *sums[1:]),
-    )
+    cells = [tuple(row[name] for name in names) for row in rows]
+    print_table(names, cells, units, ("total", *sums[1:]))
 
 
 def print_both_methods(

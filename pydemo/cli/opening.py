@@ -1,13 +1,30 @@
 """Opening the file for a command."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from pydemo.database.connection import connect
+from pydemo.cli.interrupt import cancellers
+from pydemo.database.connection import InUse, connect, file_of
 from pydemo.database.sqltools import Connection
 
 
-def open_database(database: Path, read_only: bool = False) -> Connection:
-    con = connect(database, read_only)
-    # Under `python -m`, DuckDB takes us for a prompt and would draw its bar into the output.
-    con.execute("SET enable_progress_bar = false")
-    return con
+@contextmanager
+def open_database(database: Path, read_only: bool = False) -> Iterator[Connection]:
+    """A command that fails or is interrupted leaves no new file behind."""
+    file = file_of(database)
+    made = [file, Path(f"{file}.wal")] if file and not (read_only or file.exists()) else []
+    try:
+        with connect(database, read_only) as con:
+            # Under `python -m`, DuckDB takes us for a prompt and would draw a bar into the output.
+            con.execute("SET enable_progress_bar = false")
+            cancellers.append(con.interrupt)
+            try:
+                yield con
+            finally:
+                cancellers.pop()()  # or closing would wait for an interrupted query's threads
+    except BaseException as error:
+        if not isinstance(error, InUse | BrokenPipeError):
+            for path in filter(Path.exists, made):
+                path.unlink()
+        raise

@@ -4,88 +4,91 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from pydemo.cli.arguments import Format
-from pydemo.cli.table import print_table
+from pydemo.cli.table import Unit, print_table
+from pydemo.database import user_sql
 from pydemo.database.sqltools import Connection
 
 __all__ = ["print_result", "print_table"]
 
 _MOST_TABLE_ROWS = 1000
 
-# Only names that mean the same in every view and macro.
-_UNITS = {
-    **dict.fromkeys(["ax", "ex", "healthy", "unhealthy", "mean_age", "median_age"], "years"),
-    **dict.fromkeys(["lx", "dx"], "of 100,000"),
-    **dict.fromkeys(["nLx", "Tx", "exposure"], "person-years"),
-    "mx": "per year",
-}
-_PARTS_OF_A_GAP = {"direct", "indirect", "interaction", "contribution"}
+
+def print_result(result: Connection, output_format: Format = Format.TABLE) -> None:
+    """Print the pending result of `con.execute`."""
+    print_rows(result, [column[0] for column in result.description], fetched(result), output_format)
 
 
-def print_result(
-    result: Connection, output_format: Format = Format.TABLE, renamed: Collection[str] = ()
+def print_rows(
+    con: Connection,
+    names: list[str],
+    rows: Iterator[tuple[Any, ...]],
+    output_format: Format,
+    sql: str = "",
 ) -> None:
-    """Print the pending result of `con.execute`.
-
-    `renamed` has the names, in lower case, that the user gave to columns: those get no unit.
-    """
-    names = [column[0] for column in result.description]
+    """Units are those of the relations that `sql` names. A column that it names itself has none."""
     if output_format is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(names)
-        writer.writerows(_rows(result))
+        writer.writerows(rows)
     elif output_format is Format.JSON:
-        _print_json(_distinct(names), _rows(result))
+        _print_json(_distinct(names), rows)
     elif names == ["explain_key", "explain_value"]:
-        print(*(plan for _, plan in result.fetchall()), sep="\n")
+        print(*(plan for _, plan in rows), sep="\n")
     else:
-        ours = [name for name in names if name.lower() not in renamed]
-        units = {name: _UNITS[name] for name in ours if name in _UNITS}
-        if "direct" in ours and "indirect" in ours:
-            units |= {name: "years" for name in ours if name in _PARTS_OF_A_GAP}
-        if "held_effect" in ours:  # of ageing; other effects are on rates or on a DEA output
-            units |= {name: "years" for name in ours if _is_effect(name)}
-        rows = result.fetchmany(_MOST_TABLE_ROWS + 1)
-        if len(rows) > _MOST_TABLE_ROWS:
-            print_table(names, rows[:_MOST_TABLE_ROWS], units)
+        first, is_cut = list(islice(rows, _MOST_TABLE_ROWS)), next(rows, None) is not None
+        used, own = user_sql.names(sql)
+        units = {
+            name: unit
+            for name, unit in units_of(con, used).items()
+            if name.lower() not in own or unit.role in ("part", "whole")
+        }
+        print_table(names, first, units, None if is_cut else _total(names, units, first))
+        if is_cut:
             print(f"These are the first {_MOST_TABLE_ROWS} rows; --format csv gives all.")
-        else:
-            print_table(names, rows, units, _total(names, ours, rows))
 
 
-def _is_effect(name: str) -> bool:
-    return name.rpartition("_")[2] == "effect"
+def units_of(con: Connection, relations: Collection[str]) -> dict[str, Unit]:
+    """By column. One on which the relations disagree keeps only its role."""
+    with con.cursor() as aside:  # `con` may have rows pending, or use another database
+        rows = aside.execute("FROM internal.column_unit").fetchall()
+    own: dict[str, Unit] = {}
+    for name, column, *declared in rows:
+        unit = Unit(*declared)
+        if name != "*" and name in relations and own.setdefault(column, unit) != unit:
+            own[column] = Unit(role=unit.role)
+    return {column: Unit(*declared) for name, column, *declared in rows if name == "*"} | own
 
 
 def _total(
-    names: list[str], ours: list[str], rows: list[tuple[Any, ...]]
+    names: list[str], units: Mapping[str, Unit], rows: list[tuple[Any, ...]]
 ) -> tuple[Any, ...] | None:
     """Sums of the effects, if the rows are parts of one decomposition."""
     columns = dict(zip(names, zip(*rows, strict=True), strict=False))
-    parts = [name for name in ("age", "cause", "factor") if name in columns]
-    wholes = ["base", "other", "kind", "method", "measure", "stratum", "place", "year", "sex"]
+    parts, wholes, effects = (
+        [name for name in columns if units.get(name, Unit()).role == role]
+        for role in ("part", "whole", "effect")
+    )
     if (
         len(set(zip(*(map(str, columns[name]) for name in parts), strict=True))) != len(rows)
         or len(rows) < 2
-        or any(len(set(map(str, columns.get(name, ())))) > 1 for name in wholes)
+        or any(len(set(map(str, columns[name]))) > 1 for name in wholes)
     ):
         return None
     sums = {
         name: math.fsum(columns[name])
-        for name in ours
-        if (name in _PARTS_OF_A_GAP or _is_effect(name))
-        and all(isinstance(value, float) and math.isfinite(value) for value in columns[name])
+        for name in effects
+        if all(isinstance(value, float) and math.isfinite(value) for value in columns[name])
     }
-    if not sums:
-        return None
-    return tuple("total" if name == parts[0] else sums.get(name) for name in names)
+    return tuple("total" if n == parts[0] else sums.get(n) for n in names) if sums else None
 
 
-def _rows(result: Connection) -> Iterator[tuple[Any, ...]]:
+def fetched(result: Connection) -> Iterator[tuple[Any, ...]]:
     while rows := result.fetchmany(10_000):
         yield from rows
 

@@ -7,32 +7,39 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydemo.reporting.rounding import decimals_for, rounded
 
 _GAP = "  "
 _NARROWEST_PROSE = 30
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_DECIMALS = {"mx": 6, "qx": 6, "lx": 0, "dx": 1, "nLx": 0, "Tx": 0}
+
+
+class Unit(NamedTuple):
+    """What sql/catalog/column_unit.sql says of a column."""
+
+    name: str | None = None
+    decimals: int | None = None
+    role: str | None = None
 
 
 def print_table(
     names: list[str],
     rows: Sequence[tuple[Any, ...]],
-    units: Mapping[str, str] | None = None,
+    units: Mapping[str, Unit] | None = None,
     total: tuple[Any, ...] | None = None,
 ) -> None:
     """Each column is rounded as a whole. Prose wraps to fit a terminal; a number is never cut."""
     from rich.cells import cell_len
 
-    units = units or {}
-    head = [names, *([[units.get(name, "") for name in names]] if units else [])]
+    own = [(units or {}).get(name, Unit()) for name in names]
+    head = [names, *([[unit.name or "" for unit in own]] if any(u.name for u in own) else [])]
     body = [*rows, *([total] if total else [])]
     columns, numeric = [], []
-    for position, name in enumerate(names):
+    for position, unit in enumerate(own):
         values = [row[position] for row in body]
-        decimals = _decimals(name, units.get(name), values)
+        decimals = decimals_for(values) if unit.decimals is None else unit.decimals
         cells = [*(line[position] for line in head), *(rounded(v, decimals) for v in values)]
         columns.append([printable(cell) for cell in cells])
         numeric.append(any(type(value) in (int, float, Decimal) for value in values))
@@ -59,14 +66,6 @@ def print_table(
 def printable(text: str) -> str:
     """Text from a file must not move the cursor or recolour the terminal."""
     return _CONTROL.sub(lambda found: " " if found[0] in "\n\t" else repr(found[0])[1:-1], text)
-
-
-def _decimals(name: str, unit: str | None, values: list[Any]) -> int | None:
-    if unit == "years":
-        return 3
-    if name in _DECIMALS and (unit or name == "qx"):
-        return _DECIMALS[name]
-    return decimals_for(values)
 
 
 def _fitted(widths: list[int], numeric: list[bool]) -> list[int]:

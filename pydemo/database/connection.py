@@ -2,17 +2,19 @@
 
 import atexit
 import os
+import re
 import shutil
 import tempfile
 import threading
 import warnings
+import weakref
 from pathlib import Path
 
 import duckdb
 
 from pydemo import udf
 from pydemo.database import definitions
-from pydemo.database.sqltools import Connection
+from pydemo.database.sqltools import Connection, scalar
 from pydemo.database.upgrade import apply_upgrade, plan_upgrade
 from pydemo.errors import DISK_FULL, Error, plain_message
 
@@ -24,6 +26,11 @@ _STORAGE = "v1.3.0"
 
 # Connections to one file share its catalog, so two threads must not set it up at once.
 _setting_up = threading.RLock()
+_ready: weakref.WeakSet[Connection] = weakref.WeakSet()
+
+
+class InUse(Error):
+    """Another program holds the file."""
 
 
 def connect(database: str | os.PathLike[str] = _IN_MEMORY, read_only: bool = False) -> Connection:
@@ -42,8 +49,7 @@ def connect(database: str | os.PathLike[str] = _IN_MEMORY, read_only: bool = Fal
                 return _connect_to_upgraded_copy(path, upgrade.is_new)
             if upgrade.needed:
                 apply_upgrade(con, upgrade)
-            udf.register(con)
-            definitions.create_temporary(con)
+            _add_python(con)
         except BaseException as error:
             con.close()
             if isinstance(error, duckdb.Error):
@@ -52,14 +58,40 @@ def connect(database: str | os.PathLike[str] = _IN_MEMORY, read_only: bool = Fal
     return con
 
 
+def adopt(con: Connection, may_create: bool) -> None:
+    """Make a connection that someone else opened like one from `connect`."""
+    with _setting_up:
+        if con in _ready:
+            return
+        own = "FROM duckdb_databases() WHERE database_name = current_database()"
+        path, read_only = scalar(con, f"SELECT (coalesce(path, database_name), readonly) {own}")
+        upgrade = plan_upgrade(con, path)
+        if upgrade.needed and (read_only or (upgrade.is_new and not may_create)):
+            raise Error(f"{path} is not set up for this pydemo. Run `pydemo migrate {path}`.")
+        if upgrade.needed:
+            apply_upgrade(con, upgrade)
+        _add_python(con)
+
+
+def _add_python(con: Connection) -> None:
+    udf.register(con)
+    definitions.create_temporary(con)
+    _ready.add(con)
+
+
+def file_of(database: str | os.PathLike[str]) -> Path | None:
+    """None for a database in memory."""
+    path = os.fspath(database)
+    return None if path.startswith(_IN_MEMORY) else Path(path.removeprefix("duckdb:")).expanduser()
+
+
 def _open(path: str, read_only: bool) -> Connection:
-    if not path.startswith(_IN_MEMORY):
-        path = str(Path(path).expanduser())
-        _check_file(Path(path), read_only)
     try:
-        if not (path.startswith(_IN_MEMORY) or Path(path).exists()):
-            duckdb.connect(path, config={"storage_compatibility_version": _STORAGE}).close()
-        return duckdb.connect(path, read_only=read_only)
+        if file := file_of(path):
+            _check_file(file, read_only)
+            if not file.exists():
+                duckdb.connect(file, config={"storage_compatibility_version": _STORAGE}).close()
+        return duckdb.connect(file or path, read_only=read_only)
     except (duckdb.Error, UnicodeDecodeError) as error:
         raise _cannot_open(path, error) from error
 
@@ -67,21 +99,40 @@ def _open(path: str, read_only: bool) -> Connection:
 def _check_file(file: Path, read_only: bool) -> None:
     if file.name.split(".")[0].lower() == "internal":
         raise Error(f"{file}: DuckDB confuses this name with pydemo's schema. Rename the file.")
+    if prefix := re.match(r"\w{2,}:", str(file), re.ASCII):
+        raise Error(
+            f"{file}: to DuckDB, {prefix[0]} means another kind of database. pydemo needs a DuckDB "
+            "file on this computer; if that is one, give its full path."
+        )
     if not file.exists():
         if read_only:
-            raise Error(f"{file} does not exist. `pydemo load` or `pydemo demo` creates it.")
+            raise Error(f"{file} does not exist. `pydemo init`, `load` or `demo` creates it.")
         if not file.parent.is_dir():
             raise Error(f"{file} cannot be created: there is no folder {file.parent}.")
-    elif file.is_dir() or file.suffix.lower() in {".csv", ".tsv", ".gz", ".json", ".parquet"}:
-        # DuckDB would open a data file as a database in memory, and a load would vanish.
-        raise Error(f"{file} is not a DuckDB database. Name the database first, then data files.")
+    elif not (file.is_file() and _is_duckdb(file)):
+        raise Error(
+            f"{file} is not a DuckDB database. Name the database first, then data files. "
+            "If it was one, restore it from a copy."
+        )
+
+
+def _is_duckdb(file: Path) -> bool:
+    """DuckDB would open a data file in memory, where a load vanishes, or fetch an extension for it.
+
+    The prefix forbids both. Reading the header ourselves would drop this program's lock on it.
+    """
+    try:
+        duckdb.connect(f"duckdb:{file}", read_only=True).close()
+    except duckdb.Error as error:
+        return "not a valid DuckDB database" not in str(error)
+    return True
 
 
 def _cannot_open(path: str, error: Exception) -> Error:
     reason = plain_message(error)
     if "lock" in reason.lower().split() or "used by another process" in reason:
         holder = reason.partition("Conflicting lock is held in ")[2].partition(". ")[0]
-        return Error(
+        return InUse(
             f"{path} is in use by another program{f', {holder}' if holder else ''}. Close it "
             "there and try again. Programs can share the file only if all open it read-only."
         )

@@ -28,26 +28,21 @@ def scalar(con: Connection, query: str, parameters: object = None) -> Any:
     return rows[0][0] if rows else None
 
 
-def require_connection(con: object) -> None:
-    if not hasattr(con, "execute"):
-        raise Error(
-            f"The first argument is a {type(con).__name__}, not a connection. "
-            'Open one with pydemo.connect("file.duckdb").'
-        )
-
-
 def require_writable(con: Connection) -> None:
-    require_connection(con)
     query = "SELECT readonly FROM duckdb_databases() WHERE database_name = current_database()"
     if scalar(con, query):
         raise Error("The database is open read-only. Connect with read_only=False to change it.")
+
+
+def in_transaction(con: Connection) -> bool:
+    return bool(scalar(con, "SELECT txid_current()") == scalar(con, "SELECT txid_current()"))
 
 
 @contextmanager
 def transaction(con: Connection) -> Iterator[None]:
     """All or nothing. Temporary tables made inside it vanish with a failure, too."""
     # A second BEGIN would abort the caller's transaction and lose its work.
-    if scalar(con, "SELECT txid_current()") == scalar(con, "SELECT txid_current()"):
+    if in_transaction(con):
         raise Error("The connection has an open transaction. Commit or roll it back first.")
     con.begin()
     try:
@@ -55,6 +50,7 @@ def transaction(con: Connection) -> Iterator[None]:
     except BaseException:
         # After a full disk the rollback may fail as well; the first error is the one to show.
         with suppress(duckdb.Error):
+            con.interrupt()  # after Ctrl-C, the query's other threads are still at work
             con.rollback()
         raise
     con.commit()

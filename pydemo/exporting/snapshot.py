@@ -1,7 +1,7 @@
 """All results as plain tables, for tools that run no macros or must not hold the file's lock."""
 
 import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -58,14 +58,21 @@ def _write_folder(
 ) -> Written:
     if folder.is_file():
         raise Error(f"{folder} is a file. A snapshot in {kind} needs a folder.")
-    folder.mkdir(parents=True, exist_ok=True)
     written = []
     with ExitStack() as drafts:  # no file is replaced until all are whole
+        for new in [path for path in (*reversed(folder.parents), folder) if not path.exists()]:
+            new.mkdir(exist_ok=True)
+            drafts.callback(_remove_if_empty, new)
         for name, query in tables.items():
             stem = "".join(c if c.isalnum() else quote(c, safe=" ") for c in name)
             draft = drafts.enter_context(replacing(folder / f"{stem}.{kind}"))
             written.append(write_flat_file(con, query, draft, kind, verbatim))
     return Written(len(written), sum(w.rows for w in written), sum(w.marked for w in written))
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _refuse_other_database(path: Path) -> None:

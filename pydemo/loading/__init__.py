@@ -8,13 +8,8 @@ from typing import Any
 
 import duckdb
 
-from pydemo.database.sqltools import (
-    Connection,
-    require_connection,
-    require_writable,
-    scalar,
-    transaction,
-)
+from pydemo.database.engine import any_connection
+from pydemo.database.sqltools import Connection, require_writable, scalar, transaction
 from pydemo.errors import Error, plain_message
 from pydemo.loading.history import record
 from pydemo.loading.options import Options
@@ -25,6 +20,7 @@ from pydemo.loading.summary import LoadSummary
 __all__ = ["LoadSummary", "load", "load_frames", "remove"]
 
 
+@any_connection(may_create=True)
 def load(
     con: Connection,
     data: Any,
@@ -98,6 +94,7 @@ def load_frames(con: Connection, frames: list[Any], replace: bool = False) -> Lo
     return run(con, frames, Options(per=1), replace)
 
 
+@any_connection()
 def remove(con: Connection, dataset: str, area: str | None = None) -> int:
     """Remove a dataset, or one area of it, all or nothing. Returns the number of strata removed.
 
@@ -114,7 +111,6 @@ def remove(con: Connection, dataset: str, area: str | None = None) -> int:
 
 
 def _require_database(con: Connection, writable: bool = True) -> None:
-    require_connection(con)
     if writable:
         require_writable(con)
     ours = "SELECT count(*) FROM duckdb_tables() WHERE (schema_name, table_name) = (?, ?)"

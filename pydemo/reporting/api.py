@@ -5,7 +5,8 @@ from typing import Any
 
 import duckdb
 
-from pydemo.database.sqltools import Connection, require_connection
+from pydemo.database.engine import any_connection
+from pydemo.database.sqltools import Connection
 from pydemo.errors import Error, plain_message
 from pydemo.reporting.ageing import OPTIONS, ageing_report
 from pydemo.reporting.figure import Chart
@@ -14,6 +15,7 @@ from pydemo.reporting.page import Report
 from pydemo.reporting.study import study_report
 
 
+@any_connection()
 def report(
     con: Connection,
     base: str | None = None,
@@ -29,7 +31,6 @@ def report(
     Give `base` and `other`, or `ageing=(place, from_year, to_year)`, or `study`. `age_groups` has
     the lower bounds of the groups to show. Further options are those of the macro `ageing`.
     """
-    require_connection(con)
     subjects = [(base, other) != (None, None), ageing is not None, study is not None]
     if sum(subjects) != 1 or (base is None) != (other is None):
         raise Error("A report is on one of these: a base and an other stratum, ageing, or a study.")
@@ -51,6 +52,7 @@ def report(
         raise Error(plain_message(error)) from error
 
 
+@any_connection()
 def chart(
     con: Connection, name: str, base: str | None = None, other: str | None = None, **options: Any
 ) -> Chart:

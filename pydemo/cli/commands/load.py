@@ -57,31 +57,26 @@ def command(
     columns = dict(_pair(text, "--map", "Dx=deaths") for text in renames or [])
     is_new = not database.exists()
     target = Path(":memory:") if dry_run and is_new else database
-    try:
-        with open_database(target, read_only=dry_run and not is_new) as con:
-            summary = load(
-                *(con, files, dataset, area, replace),
-                year=year,
-                sex=sex,
-                subgroup=subgroup,
-                cause=cause,
-                measure=measure,
-                columns=columns,
-                recode=_recodes(recodes or []),
-                sheet=sheets,
-                format=file_format,
-                encoding=encoding,
-                decimal=decimal,
-                per=per,
-                units=dict(map(_unit, units or [])),
-                absent_as_zero=absent_as_zero,
-                dry_run=dry_run,
-                progress=True,
-            )
-    except Error:
-        if is_new:
-            database.unlink(missing_ok=True)
-        raise
+    with open_database(target, read_only=dry_run and not is_new) as con:
+        summary = load(
+            *(con, files, dataset, area, replace),
+            year=year,
+            sex=sex,
+            subgroup=subgroup,
+            cause=cause,
+            measure=measure,
+            columns=columns,
+            recode=_recodes(recodes or []),
+            sheet=sheets,
+            format=file_format,
+            encoding=encoding,
+            decimal=decimal,
+            per=per,
+            units=dict(map(_unit, units or [])),
+            absent_as_zero=absent_as_zero,
+            dry_run=dry_run,
+            progress=True,
+        )
     print(summary)
     if dry_run:
         print("This was a dry run. Nothing was loaded.")

@@ -11,7 +11,7 @@ import pytest
 from helpers import counts, first_ex
 from outside import held_by_another_program
 
-from pydemo.cli import app
+from pydemo.cli.application import app
 from pydemo.database import user_sql
 
 pytest_plugins = ["shared_files"]
@@ -189,7 +189,7 @@ def test_commands_that_only_read_share_the_file(cli, odd_file, tmp_path, monkeyp
     ],
 )
 def test_which_sql_only_reads(sql, only_reads):
-    assert user_sql.only_reads(sql) == only_reads
+    assert all(step.only_reads for step in user_sql.statements(sql)) == only_reads
 
 
 def test_a_file_that_is_held_says_what_to_do(cli, path):
@@ -209,3 +209,18 @@ def test_a_plain_query_imports_nothing_heavy_and_draws_no_progress_bar(denmark_f
     imported = {line.split()[-1] for line in run.stderr.decode().splitlines()}
     assert "duckdb" in imported
     assert not imported & {"jinja2", "matplotlib", "pandas", "scipy", "sqlalchemy", "xlsxwriter"}
+
+
+@pytest.mark.parametrize(
+    ("source", "unit"),
+    [
+        ("andreev($pair)", "years"),
+        ("stepwise($pair, measure := 'gini')", None),
+        ("stepwise($pair, measure := 'gini') WHERE age IN (SELECT age FROM andreev($pair))", None),
+    ],
+)
+def test_a_unit_is_that_of_the_relation(cli, denmark_file, source, unit):
+    query = f"SELECT age, contribution FROM {source}".replace("$pair", str(DANES)[1:-1])
+    lines = cli("query", denmark_file, query).out.splitlines()
+    assert lines[1].strip() == unit if unit else set(lines[1]) == {"─"}
+    assert lines[-1].split()[0] == "total"

@@ -1,8 +1,10 @@
 """Opening files: ours, older, newer, damaged and other people's."""
 
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import duckdb
@@ -96,9 +98,44 @@ def test_somebody_elses_file_without_clashes_gains_pydemo(tmp_path):
         assert value(con, "SELECT n + (SELECT count(*) FROM life_table) FROM deaths") == 7
 
 
-def test_a_data_file_is_not_taken_for_a_database(tmp_path):
-    (tmp_path / "deaths.csv").write_text("a,b\n1,2\n")
-    refused_untouched(tmp_path / "deaths.csv", "not a DuckDB database")
+@pytest.mark.parametrize(
+    "name", ["x.csv", "x.jsonl", "x.ndjson", "X.TSV", "x.csv.zst", "x.json.gz", "x.xlsx", "x.avro"]
+)
+@pytest.mark.parametrize("rows", [0, 1, 9999])
+def test_a_data_file_is_not_taken_for_a_database(tmp_path, name, rows):
+    (tmp_path / name).write_text('{"a": 1}\n' * rows)
+    refused_untouched(tmp_path / name, "not a DuckDB database. Name the database first")
+
+
+def test_sqlite_is_refused_before_duckdb_looks_for_its_extension(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "lite.db")) as lite:
+        lite.execute("CREATE TABLE mine (x)")
+    refused_untouched(tmp_path / "lite.db", "not a DuckDB database")
+
+
+@pytest.mark.parametrize("name", ["sqlite:x.db", "SQLite:x.db", "md:", "md:x", "./other_kind:x"])
+def test_a_prefix_never_reaches_duckdb(name, monkeypatch):
+    monkeypatch.delattr(duckdb, "connect")
+    with pytest.raises(pydemo.Error, match="means another kind of database"):
+        pydemo.connect(name)
+
+
+@pytest.mark.parametrize(
+    "name", ["x.jsonl", "x.csv", "x.sqlite", "x", "at-10:30.db", "duckdb:x.db"]
+)
+def test_a_database_may_have_any_ending(name, path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path(path).rename(name.removeprefix("duckdb:"))
+    with pydemo.connect(name) as con:
+        con.execute("CREATE TABLE mine AS SELECT 7")
+    with pydemo.connect(name, read_only=True) as con:
+        assert value(con, "FROM mine") == 7
+
+
+def test_a_second_connection_leaves_the_file_locked(file):
+    opener = [sys.executable, "-c", "import duckdb, sys; duckdb.connect(sys.argv[1])", file]
+    with pydemo.connect(file), pydemo.connect(file):
+        assert b"lock" in subprocess.run(opener, capture_output=True).stderr
 
 
 def test_an_upgraded_file_equals_a_fresh_one_and_keeps_the_users_objects(file):

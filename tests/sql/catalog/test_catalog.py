@@ -55,3 +55,25 @@ def test_the_reference_is_current(con):
     written = (DOCS / "sql-reference.md").read_text(encoding="utf-8")
     is_current = written == reference(con)
     assert is_current, "run: python docs/generate.py"
+
+
+def test_units_and_what_adds_up(con):
+    rows = con.execute("SELECT name, column_name, unit, adds_up FROM catalog_column").fetchall()
+    declared = {(name, column): rest for name, column, *rest in rows}
+    assert len(declared) == len(rows)
+    assert declared["life_table", "ex"] == ["years", False]
+    assert declared["life_table", "sex"] == [None, False]
+    assert declared["health_gap", "mortality_effect"] == ["years", True]
+    assert declared["hristov_deaths", "mortality_effect"] == ["deaths", True]
+
+
+def test_every_declared_unit_is_of_a_real_column(con):
+    declared = con.execute("SELECT name, column_name FROM internal.column_unit").fetchall()
+    real = set(con.execute("SELECT name, column_name FROM catalog_column").fetchall())
+    for name, example in con.sql("SELECT name, example FROM catalog").fetchall():
+        if name in dict(declared) and name not in dict(real):
+            real |= {(name, column) for column in con.sql(example).columns}
+    names, columns = map(set, zip(*real, strict=True))
+    assert {name for name, _ in declared} - names == {"*"}
+    assert {column for _, column in declared} <= columns
+    assert {name for name, _ in real & set(declared)} == {name for name, _ in declared} - {"*"}

@@ -1,0 +1,40 @@
+-- The unit, the decimals to show and the role of columns, of views and table macros alike.
+-- A line for named relations overrules one for '*', which is every relation. Effects add up over
+-- rows that differ in their parts and agree in their wholes.
+CREATE VIEW internal.column_unit AS
+WITH declared (names, column_names, unit, decimals, column_role) AS (
+    VALUES
+    ('*', 'age cause factor', NULL, NULL, 'part'),
+    ('*', 'base other kind method measure stratum place year sex', NULL, NULL, 'whole'),
+    ('*', 'from_year to_year', NULL, NULL, 'whole'),
+    ('*', 'ax ex healthy unhealthy mean_age median_age modal_age e_dagger', 'years', 3, NULL),
+    ('*', 'mx', 'per year', 6, NULL),
+    ('*', 'qx', NULL, 6, NULL),
+    ('*', 'lx', 'of 100,000', 0, NULL),
+    ('*', 'dx', 'of 100,000', 1, NULL),
+    ('*', 'nLx Tx', 'person-years', 0, NULL),
+    ('*', 'exposure', 'person-years', NULL, NULL),
+    ('*', 'effect contribution direct indirect interaction', NULL, NULL, 'effect'),
+    ('*', 'held_effect changed_effect births_effect deaths_effect', 'years', 3, 'effect'),
+    ('*', 'migration_effect deaths_migration_effect health_effect', 'years', 3, 'effect'),
+    ('*', 'rate_effect composition_effect crude_rate_effect', 'per year', NULL, 'effect'),
+    ('*', 'population_effect structure_effect joint_effect', 'deaths', NULL, 'effect'),
+    ('arriaga hristov', 'direct indirect interaction contribution', 'years', 3, 'effect'),
+    ('andreev pollard gap_by_age by_cause', 'contribution unadjusted', 'years', 3, 'effect'),
+    -- These split any measure of the life table, so the unit is the measure's.
+    ('stepwise horiuchi stepwise_by_cause horiuchi_by_cause', 'contribution', NULL, NULL, 'effect'),
+    ('health_gap', 'mortality_effect contribution', 'years', 3, 'effect'),
+    ('hristov_deaths', 'mortality_effect', 'deaths', NULL, 'effect'),
+    ('ageing ageing_steps ageing_summary ageing_shapley', 'effect', 'years', 3, 'effect'),
+    ('life_expectancy life_expectancy_from', 'se lower upper', 'years', 3, NULL),
+    ('life_expectancy_gap', 'base_ex other_ex gap se lower upper', 'years', 3, NULL),
+    ('lifespan_variation', 'sd', 'years', 3, NULL)
+)
+
+SELECT
+    name,
+    unnest(string_split(column_names, ' ')) AS column_name,
+    unit,
+    decimals,
+    column_role
+FROM declared, unnest(string_split(names, ' ')) AS relations (name);
