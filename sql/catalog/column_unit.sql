@@ -17,8 +17,8 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('*', 'effect contribution direct indirect interaction', NULL, NULL, 'effect'),
     ('*', 'held_effect changed_effect births_effect deaths_effect', 'years', 3, 'effect'),
     ('*', 'migration_effect deaths_migration_effect health_effect', 'years', 3, 'effect'),
-    ('*', 'rate_effect composition_effect crude_rate_effect', 'per year', NULL, 'effect'),
-    ('*', 'population_effect structure_effect joint_effect', 'deaths', NULL, 'effect'),
+    ('*', 'rate_effect composition_effect', 'per year', NULL, 'effect'),
+    ('*', 'population_effect structure_effect joint_effect crude_rate_effect', 'deaths', NULL, 'effect'),
     ('arriaga hristov', 'direct indirect interaction contribution', 'years', 3, 'effect'),
     ('andreev pollard gap_by_age by_cause', 'contribution unadjusted', 'years', 3, 'effect'),
     -- These split any measure of the life table, so the unit is the measure's.

@@ -48,15 +48,15 @@ WITH findings AS (
                     )
                 )
             END
-        ]) AS finding
+        ]::STRUCT(age INTEGER, severity VARCHAR, kind VARCHAR, message VARCHAR)[]) AS finding
     FROM query_table(sources_relation)
 )
 
 SELECT
     stratum_id,
-    finding[1] AS age,
-    finding[2] AS severity,
-    finding[3] AS kind,
-    finding[4] AS message
+    finding.age,
+    finding.severity,
+    finding.kind,
+    finding.message
 FROM findings
 WHERE finding IS NOT NULL;

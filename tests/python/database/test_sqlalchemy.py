@@ -79,7 +79,7 @@ def test_a_pool_in_memory_is_one_database():
 @pytest.fixture
 def plain(path):
     """An engine that knows nothing of pydemo."""
-    engine = sa.create_engine(f"duckdb:///{path}", poolclass=sa.QueuePool)
+    engine = sa.create_engine(f"duckdb:///{path}", poolclass=sa.pool.QueuePool)
     yield engine
     assert engine.pool.checkedout() == 0
     engine.dispose()
@@ -155,7 +155,7 @@ def test_a_failure_leaves_the_connection_usable(plain):
         pydemo.remove(plain, "none")
 
 
-@pytest.mark.parametrize("pool", [sa.StaticPool, sa.SingletonThreadPool])
+@pytest.mark.parametrize("pool", [sa.pool.StaticPool, sa.pool.SingletonThreadPool])
 def test_a_pool_of_one_connection_keeps_its_pending_work(path, pool):
     engine = sa.create_engine(f"duckdb:///{path}", poolclass=pool)
     with engine.begin() as connection:
