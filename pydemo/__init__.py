@@ -3,16 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from pydemo.database.connection import connect
-from pydemo.database.engine import create_engine
 from pydemo.errors import Error
-from pydemo.kept import refresh
-from pydemo.kept.schedules import keep_schedule
-from pydemo.kept.studies import drop_dea, keep_dea
-from pydemo.loading import load, remove
 from pydemo.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from pydemo.database.connection import connect
+    from pydemo.database.engine import create_engine
+    from pydemo.kept import refresh
+    from pydemo.kept.schedules import keep_schedule
+    from pydemo.kept.studies import drop_dea, keep_dea
+    from pydemo.loading import load, remove
     from pydemo.reporting.api import chart, report
     from pydemo.solvers.das_gupta import das_gupta
 
@@ -32,11 +32,16 @@ __all__ = [
     "report",
 ]
 
-# These need pandas or matplotlib, which a plain query should not wait for.
+# A plain query should not wait for pandas, and the command must catch Ctrl-C before DuckDB loads.
 _IMPORTED_ON_USE = {
-    "chart": "reporting.api",
+    "connect": "database.connection",
+    "create_engine": "database.engine",
     "das_gupta": "solvers.das_gupta",
-    "report": "reporting.api",
+    **dict.fromkeys(["load", "remove"], "loading"),
+    **dict.fromkeys(["chart", "report"], "reporting.api"),
+    **dict.fromkeys(["drop_dea", "keep_dea"], "kept.studies"),
+    "keep_schedule": "kept.schedules",
+    "refresh": "kept",
 }
 
 
@@ -44,3 +49,7 @@ def __getattr__(name: str) -> Any:
     if name not in _IMPORTED_ON_USE:
         raise AttributeError(f"module 'pydemo' has no attribute {name!r}")
     return getattr(importlib.import_module(f"pydemo.{_IMPORTED_ON_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

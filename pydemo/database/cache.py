@@ -1,6 +1,17 @@
 """Bringing the cache of life tables up to date. It only saves time: no answer depends on it."""
 
-from pydemo.database.sqltools import Connection, statement, temporary_table
+from contextlib import suppress
+
+import duckdb
+
+from pydemo.database.sqltools import (
+    Connection,
+    in_transaction,
+    is_read_only,
+    statement,
+    temporary_table,
+    transaction,
+)
 
 _ROWS_PER_BATCH = 5_000_000  # about 1 GB of memory
 
@@ -13,3 +24,10 @@ def refresh_cache(con: Connection) -> None:
         batches = con.execute("SELECT DISTINCT batch FROM pydemo_digests WHERE batch IS NOT NULL")
         for (batch,) in sorted(batches.fetchall()):
             con.execute(statement("cache/fill"), {"batch": batch})
+
+
+def refresh_cache_if_possible(con: Connection) -> None:
+    """In a transaction of its own, after work that must not fail for the sake of the cache."""
+    if not (is_read_only(con) or in_transaction(con)):
+        with suppress(duckdb.Error), transaction(con):
+            refresh_cache(con)

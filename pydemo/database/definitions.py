@@ -171,11 +171,14 @@ def _comment_shared_columns(con: Connection) -> None:
     """Describe the columns that many views have, unless a view describes them itself."""
     shared = dict(csv.reader(_shared_columns().splitlines()[1:]))
     bare = con.execute(
-        """SELECT table_name, column_name FROM duckdb_columns()
-        WHERE database_name = current_database() AND schema_name = 'main' AND comment IS NULL
-            AND table_name IN (SELECT name FROM internal.definition WHERE kind = 'VIEW')"""
+        """SELECT schema_name, table_name, column_name FROM duckdb_columns()
+        WHERE database_name = current_database() AND comment IS NULL AND if(
+            schema_name = 'main', table_name IN (SELECT name FROM internal.definition WHERE kind = 'VIEW'),
+           
+            schema_name = 'input' AND table_name IN ?)""",
+        [re.findall(r"COMMENT ON TABLE input\.(\w+)", "".join(one.text for one in scripts()))],
     ).fetchall()
-    for view, column in bare:
-        if column in shared:
-            text = literal(shared[column])
-            con.execute(f"COMMENT ON COLUMN {quoted(view)}.{quoted(column)} IS {text}")
+    for schema, table, column in bare:
+        if text := shared.get(f"{schema}.{column}") or shared.get(column):
+            name = qualified(con, f"{schema}.{quoted(table)}")
+            con.execute(f"COMMENT ON COLUMN {name}.{quoted(column)} IS {literal(text)}")

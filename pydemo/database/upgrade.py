@@ -4,9 +4,9 @@ import re
 import warnings
 from dataclasses import dataclass
 
-from pydemo.database import definitions, resources, study_views
-from pydemo.database.definitions import Object, Script
+from pydemo.database import definitions, input_tables, resources, study_views
 from pydemo.database.cache import refresh_cache
+from pydemo.database.definitions import Object, Script
 from pydemo.database.sqltools import Connection, literal, scalar, transaction
 from pydemo.errors import Error
 from pydemo.version import VERSION
@@ -62,6 +62,7 @@ def apply_upgrade(con: Connection, upgrade: Upgrade) -> None:
                 "INSERT INTO internal.migration VALUES (?, ?, make_timestamp(epoch_us(now())))",
                 [version, script.path.stem],
             )
+        input_tables.restore_tables(con, {name for _, name in definitions.comments(con, False)})
         definitions.create_stored(con, without=upgrade.ceded)
         if upgrade.is_outdated and not upgrade.is_new:
             con.execute("DELETE FROM internal.cache")
@@ -110,6 +111,7 @@ def _is_intact(con: Connection) -> bool:
         views <= names
         and listed == len(definitions.ours(con, present))
         and scalar(con, f"""SELECT json_serialize_plan({plan}) ^@ '{{"error":false'""")
+        and not input_tables.lost_tables(con)
         and not study_views.can_be_restored(con, names)
     )
 

@@ -49,8 +49,8 @@ def name_or_query(con: Connection, source: str) -> tuple[str, str]:
     if re.fullmatch(r"\w+", source) or source in relations(con):
         name = spelled(con, source)
         return name, named(con, name)
-    if re.match(r"(?!(from|select|values)\b)\w+\(", source, re.I):
-        source = f"FROM {source}"  # a table macro's call
+    if re.match(r"(?!(from|select|values)\b)\w+(\(|\.\w+$)", source, re.I):
+        source = f"FROM {source}"  # a table macro's call, or a table of another schema
     if not user_sql.is_one_query(source):
         raise Error("Only a table, a view or a query can be exported. `pydemo query` runs any SQL.")
     con.register("pydemo_export", con.sql(source))

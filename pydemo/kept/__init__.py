@@ -2,8 +2,16 @@
 
 from typing import Any
 
-from pydemo.database.cache import refresh_cache
-from pydemo.database.sqltools import Connection, is_read_only, run, statement, transaction
+from pydemo.database.cache import refresh_cache_if_possible
+from pydemo.database.engine import any_connection
+from pydemo.database.sqltools import (
+    Connection,
+    in_transaction,
+    is_read_only,
+    run,
+    statement,
+    transaction,
+)
 from pydemo.errors import Error
 from pydemo.kept import results, schedules, studies
 
@@ -11,15 +19,14 @@ from pydemo.kept import results, schedules, studies
 KINDS: list[results.Kind[Any]] = [schedules.KIND, studies.KIND]
 
 
+@any_connection()
 def refresh(con: Connection, study: str | None = None, *, force: bool = False) -> list[str]:
     """Recompute the kept strata and studies that are stale, or one study, and return their names.
 
     With `force`, current ones are recomputed too. One that fails keeps its old results and does
     not stop the others; the error at the end names it. The cache is brought up to date too.
     """
-    if not is_read_only(con):
-        with transaction(con):
-            refresh_cache(con)
+    refresh_cache_if_possible(con)
     refreshed, failures = [], []
     for kind in KINDS if study is None else [studies.KIND]:
         chosen = kind.kept(con) if study is None else [studies.named(con, study)]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import partial
 
+from pydemo.database.engine import any_connection
 from pydemo.database.input_tables import delete_series
 from pydemo.database.sqltools import Connection, run, statement, temporary_table
 from pydemo.errors import Error
@@ -91,6 +92,7 @@ class _Schedules(Kind[_Recipe]):
 KIND = _Schedules()
 
 
+@any_connection()
 def keep_schedule(
     con: Connection,
     labels: str | Iterable[str],

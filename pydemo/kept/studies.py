@@ -8,6 +8,7 @@ from functools import partial
 import duckdb
 
 from pydemo.database import study_views
+from pydemo.database.engine import any_connection
 from pydemo.database.sqltools import (
     Connection,
     quoted,
@@ -90,6 +91,7 @@ class _Studies(Kind[_Setup]):
 KIND = _Studies()
 
 
+@any_connection()
 def keep_dea(
     con: Connection,
     study: str,
@@ -144,6 +146,7 @@ def keep_dea(
         keep(con, KIND, [Result(study, setup)], replace)
 
 
+@any_connection()
 def drop_dea(con: Connection, study: str) -> None:
     """Remove a kept study and its results. Its source stays."""
     require_writable(con)

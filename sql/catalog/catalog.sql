@@ -1,19 +1,12 @@
 -- The file's own manual, read from its comments. A name is listed once its comment has an example.
 
--- Attached under another name, this file is not the current database.
-CREATE VIEW internal.own_database AS
-SELECT database_name
-FROM duckdb_tables()
-WHERE schema_name = 'internal' AND table_name = 'definition'
-QUALIFY rank() OVER (ORDER BY database_name = current_database() DESC) = 1;
-
-CREATE VIEW catalog AS
+CREATE VIEW internal.catalog AS
 WITH objects AS (
     SELECT
         database_name,
         schema_name,
-        table_name AS name,
-        'table' AS kind,
+        if(schema_name = 'input', 'input' || '.', '') || table_name AS name,
+        if(schema_name = 'input', 'input table', 'table') AS kind,
         NULL::VARCHAR AS parameters,
         comment
     FROM duckdb_tables()
@@ -47,16 +40,19 @@ SELECT DISTINCT
     split_part(comment, chr(10) || 'Example: ', 2) AS example
 FROM objects
 WHERE
-    schema_name = 'main'
+    (schema_name = 'main' OR kind = 'input table')
     AND example <> ''
-    AND (needs_python OR database_name IN (SELECT database_name FROM internal.own_database))
+    AND (needs_python OR database_name IN (SELECT database_name FROM internal.this_database))
 ORDER BY name ASC, kind DESC;
+
+CREATE VIEW catalog AS
+SELECT * FROM internal.catalog;
 
 COMMENT ON VIEW catalog IS
 'Every public table, view, macro and function that this connection can use, with an example.
 Example: SELECT name, kind, example FROM catalog WHERE description ILIKE ''%gap%''';
 COMMENT ON COLUMN catalog.name IS 'What to write in a query.';
-COMMENT ON COLUMN catalog.kind IS 'table, view, table macro, macro or function.';
+COMMENT ON COLUMN catalog.kind IS 'input table, table, view, table macro, macro or function.';
 COMMENT ON COLUMN catalog.parameters IS 'Parameters of a macro or function, in order.';
 COMMENT ON COLUMN catalog.needs_python IS
 'True for what is not stored in the file, and so is listed only on a connection from pydemo.';
