@@ -14,7 +14,7 @@ import pydemo
 from benchmarks.measure import limited, peak_megabytes, seconds, verdict
 
 STRATA = 20_000
-_ROWS = """
+ROWS = """
 SELECT 'A' || (i // 200) AS area, 1900 + (i // 2) % 100 AS year,
     ['male', 'female'][i % 2 + 1] AS sex, age,
     round(5 * exp(0.08 * age) * (1 + hash(i, age) % 1000 / 5000), 2) AS deaths,
@@ -24,7 +24,7 @@ FROM range(?) AS strata(i) CROSS JOIN range(101) AS ages(age) ORDER BY i, age"""
 
 def _write(table: Path, strata: int) -> None:
     duckdb.execute("SET enable_progress_bar = false")
-    duckdb.sql(_ROWS, params=[strata]).write_csv(str(table))
+    duckdb.sql(ROWS, params=[strata]).write_csv(str(table))
 
 
 def _bare(table: Path, file: Path) -> tuple[float, float]:

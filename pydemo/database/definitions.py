@@ -170,13 +170,14 @@ def create_temporary(con: Connection) -> None:
 def _comment_shared_columns(con: Connection) -> None:
     """Describe the columns that many views have, unless a view describes them itself."""
     shared = dict(csv.reader(_shared_columns().splitlines()[1:]))
+    views = con.execute("SELECT 'main.' || name FROM internal.definition WHERE kind = 'VIEW'")
+    described = [name for (name,) in views.fetchall()]
+    described += re.findall(r"COMMENT ON TABLE (\S+)", "".join(one.text for one in scripts()))
     bare = con.execute(
         """SELECT schema_name, table_name, column_name FROM duckdb_columns()
-        WHERE database_name = current_database() AND comment IS NULL AND if(
-            schema_name = 'main', table_name IN (SELECT name FROM internal.definition WHERE kind = 'VIEW'),
-           
-            schema_name = 'input' AND table_name IN ?)""",
-        [re.findall(r"COMMENT ON TABLE input\.(\w+)", "".join(one.text for one in scripts()))],
+        WHERE database_name = current_database() AND comment IS NULL
+            AND schema_name || '.' || table_name IN ?""",
+        [described],
     ).fetchall()
     for schema, table, column in bare:
         if text := shared.get(f"{schema}.{column}") or shared.get(column):

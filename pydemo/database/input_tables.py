@@ -41,7 +41,7 @@ def delete_series(con: Connection, query: str) -> None:
 
 
 def lost_tables(con: Connection) -> dict[str, str]:
-    """The CREATE statement of each table that was dropped, or replaced by one without its checks."""
+    """The CREATE statement of each table that was dropped, or replaced by one without checks."""
     text = (resources.MIGRATIONS / "0006_input.sql").read_text(encoding="utf-8")
     creations = {name: sql for sql, name in re.findall(r"(CREATE TABLE input\.(\w+) [^;]*)", text)}
     whole = con.execute(

@@ -4,14 +4,7 @@ from typing import Any
 
 from pydemo.database.cache import refresh_cache_if_possible
 from pydemo.database.engine import any_connection
-from pydemo.database.sqltools import (
-    Connection,
-    in_transaction,
-    is_read_only,
-    run,
-    statement,
-    transaction,
-)
+from pydemo.database.sqltools import Connection, run, statement
 from pydemo.errors import Error
 from pydemo.kept import results, schedules, studies
 

@@ -70,7 +70,8 @@ def as_rows(keys: list[Key], table: Table) -> Any:
     fields["kind"] = ("jan1" if measure == "population_jan1" else None,) * len(keys)
     for name, values in fields.items():
         if any(value is not None for value in values):
-            columns[name] = pa.array(values).take(owners)
+            own = pa.array(values)
+            columns[name] = (own.dictionary_encode() if own.type == "string" else own).take(owners)
     columns["age"], columns["age_to"] = pa.array(ages), pa.array(last_ages, mask=last_ages < 0)
     columns[table_of(measure)] = pa.array(amounts, from_pandas=True)
     rows = pa.table(columns)

@@ -78,7 +78,7 @@ def _new_figures(con: Connection, table: Table) -> dict[str, list[object]]:
 def _refuse_shared_labels(con: Connection, table: Table, origins: Origins) -> None:
     """A name may hold / or :, as long as the label still means one place."""
     stored = con.execute("SELECT DISTINCT dataset, area, subgroup FROM internal.input_row")
-    places = {Stratum(*fields, 0, 0, "").place: fields for fields in stored.fetchall()}
+    places = {Stratum._make((*fields, 0, 0, "")).place: fields for fields in stored.fetchall()}
     for key in {key.stratum[:3]: key for key in table}.values():
         if places.setdefault(key.stratum.place, key.stratum[:3]) != key.stratum[:3]:
             raise Error(

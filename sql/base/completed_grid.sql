@@ -1,5 +1,6 @@
 -- Adds `grid`, with every absent age put back, and `overlap_at` to rows of `ages` and `widths`.
 -- `ages` ascend; a width is 0 where the source gave only a lower bound, and 999 for "and over".
+-- NULL `widths` are all 0.
 --
 -- Bare lower bounds cannot tell a wide group from a lost row. A wide group counts as a lost row
 -- when it interrupts a run of equal groups, or breaks a grid of mostly single or five-year ages
@@ -10,15 +11,21 @@ WITH spaced AS (
         *,
         -- Single ages up to an open group have nothing to look for.
         if(
-            ages = range(ages[1], ages[-1] + 1) AND list_max(widths[:-2]) <= 1
-            AND widths[-1] IN (0, 999),
+            ages = range(ages[1], ages[-1] + 1)
+            AND coalesce(list_max(widths[:-2]) <= 1, TRUE) AND coalesce(widths[-1], 0) IN (0, 999),
             NULL,
             list_transform(ages, lambda bound, i: ages[i + 1] - bound)
-        ) AS gaps,
+        ) AS gaps
+    FROM query_table(shape_relation)
+),
+
+with_usual AS (
+    SELECT
+        *,
         list_filter([1, 5], lambda step: (
             len(list_filter(gaps, lambda gap: gap = step)) >= greatest(3, (len(gaps) - 1) / 2)
         ))[1] AS usual
-    FROM query_table(shape_relation)
+    FROM spaced
 )
 
 SELECT
@@ -38,4 +45,4 @@ SELECT
     END)))::INTEGER[]) AS grid,
     list_min(list_transform(gaps, lambda gap, i: if(widths[i] > gap OR gap = 0, ages[i], NULL)))
         AS overlap_at
-FROM spaced;
+FROM with_usual;

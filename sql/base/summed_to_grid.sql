@@ -9,7 +9,7 @@ CASE
     ELSE list_transform(grid_list, lambda bound, i: internal.strict_sum(list_slice(
         amount_list,
         list_position(age_list, bound),
-        coalesce(list_position(age_list, grid_list[i + 1]) - 1, len(age_list))
+        coalesce(list_position(age_list, grid_list[i + 1]) - 1, -1)
     )))
 END;
 
@@ -20,11 +20,14 @@ if(len(lists) = 1, lists[1], list_reduce(
     lambda so_far, terms: list_transform(list_zip(so_far, terms), lambda two: two[1] + two[2])
 ));
 
--- Several series of `ages` and `amounts` added up on a grid that they share; NULL without one.
-CREATE MACRO internal.summed_series(series_list, shared_grid) AS
-if(shared_grid IS NULL, NULL, internal.summed_lists(list_transform(
+-- Several series of `ages` and `amounts`, each summed to a grid that they share; NULL without one.
+CREATE MACRO internal.each_on_grid(series_list, shared_grid) AS
+list_transform(
     series_list, lambda part: internal.summed_to_grid(part.amounts, part.ages, shared_grid)
-)));
+);
+
+CREATE MACRO internal.summed_series(series_list, shared_grid) AS
+internal.summed_lists(internal.each_on_grid(series_list, shared_grid));
 
 -- The ages whose amount is missing.
 CREATE MACRO internal.holes(amount_list, age_list) AS

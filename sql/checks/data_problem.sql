@@ -1,6 +1,12 @@
 -- The problems that a stratum has by itself. It is one chain, so that a filter on the area gets through.
 CREATE VIEW internal.stratum_problem AS
-WITH strata AS (SELECT * FROM internal.stratum),
+WITH strata AS (
+    SELECT
+        *,
+        list((coalesce(ages, count_ages), coalesce(ages[-1] < repairs.source_open_age, FALSE)))
+            OVER (PARTITION BY area, place, year, year_to) AS sexes
+    FROM internal.stratum
+),
 
 caused AS (SELECT * FROM internal.with_causes('strata')),
 

@@ -11,16 +11,14 @@ internal.finding(
 );
 
 -- Adds `doubts` to rows of internal.with_causes: data that give a life table, but look as a lost or
--- mislabelled row would leave them.
+-- mislabelled row would leave them. `sexes` has each sex's ages, and whether they were widened.
 CREATE MACRO internal.with_doubts(strata_relation) AS TABLE
-WITH beside_others AS (
+WITH counted AS (
     SELECT
         *,
         internal.table_counts(deaths, count_ages, ages, basis) AS died,
         internal.table_counts(exposure, count_ages, ages, basis) AS lived,
-        ages[-1] < repairs.source_open_age AS was_widened,
-        list((coalesce(ages, count_ages), coalesce(was_widened, FALSE)))
-            OVER (PARTITION BY area, place, year, year_to) AS sexes
+        ages[-1] < repairs.source_open_age AS was_widened
     FROM query_table(strata_relation)
 ),
 
@@ -53,7 +51,7 @@ signs AS (
             ))[1],
             NULL
         ) AS doubled_cause
-    FROM beside_others
+    FROM counted
 )
 
 SELECT

@@ -1,10 +1,7 @@
 -- Years lived by those who die at age 0, and at ages 1-4. Both sexes together take the mean.
 CREATE MACRO internal.by_sex(whose, for_males, for_females) AS
-CASE whose
-    WHEN 'male' THEN for_males
-    WHEN 'female' THEN for_females
-    ELSE (for_males + for_females) / 2
-END;
+for_males * CASE whose WHEN 'male' THEN 1 WHEN 'female' THEN 0 ELSE 0.5 END
++ for_females * CASE whose WHEN 'male' THEN 0 WHEN 'female' THEN 1 ELSE 0.5 END;
 
 -- Andreev and Kingkade, from the infant death rate.
 CREATE MACRO internal.a0_andreev_kingkade(whose, m) AS

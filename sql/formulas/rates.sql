@@ -20,7 +20,8 @@ by_rule AS (
                     hazard - (ln(hazard_after) - ln(hazard_before))
                     / (n + (n_before + coalesce(n_after, n)) / 2)
                 )
-        END AS rule_ax
+        END AS rule_ax,
+        internal.constant_hazard_ax(hazard, n) AS constant_ax
     FROM internal.with_faults('unchecked_rates')
 ),
 
@@ -32,12 +33,9 @@ with_ax AS (
             WHEN given_ax IS NOT NULL THEN given_ax
             WHEN n IS NULL AND basis IN ('counts', 'mx') THEN 1 / hazard
             WHEN n IS NULL THEN internal.extrapolated_ex(age, hazard_before, n_before)
-            WHEN rule_ax IS NULL OR rule_ax <= 0 OR rule_ax >= n
-                THEN internal.constant_hazard_ax(hazard, n)
-            WHEN risk IS NULL AND rule_ax * hazard >= 1
-                THEN internal.constant_hazard_ax(hazard, n)
-            WHEN age >= 15 AND n > 1 AND n * hazard > 1
-                THEN greatest(rule_ax, internal.constant_hazard_ax(hazard, n))
+            WHEN rule_ax IS NULL OR rule_ax <= 0 OR rule_ax >= n THEN constant_ax
+            WHEN risk IS NULL AND rule_ax * hazard >= 1 THEN constant_ax
+            WHEN age >= 15 AND n > 1 AND n * hazard > 1 THEN greatest(rule_ax, constant_ax)
             ELSE rule_ax
         END AS ax
     FROM by_rule

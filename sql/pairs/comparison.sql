@@ -1,9 +1,8 @@
 CREATE VIEW comparison AS
-WITH sides AS (SELECT * FROM internal.compared_side),
+WITH sides AS (SELECT * FROM internal.compared_side)
 
-pairs AS (SELECT area, kind, pair FROM internal.table_pairs('sides')) -- noqa: LT09
-
-SELECT * FROM internal.by_pair('pairs');
+SELECT * EXCLUDE (asked_grid)
+FROM (SELECT COLUMNS(internal.pair_columns()) FROM internal.table_pairs('sides'));
 
 COMMENT ON VIEW comparison IS
 'The pairs that the decomposition views cover: male to female, each period to the next one of the

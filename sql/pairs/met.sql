@@ -1,6 +1,5 @@
--- From sides to one row per pair. The base's columns end in 1 and the other's in 2; `pair` has the
--- columns of the view comparison. Every group and window over pairs has `area`, `kind` and `pair` as
--- its keys, so that a caller's filter gets through.
+-- From sides to one row per pair, with the columns of the view comparison. The base's own columns
+-- end in 1 and the other's in 2.
 CREATE MACRO internal.side_by_side(side_relation) AS TABLE
 WITH joined AS (
     SELECT
@@ -16,12 +15,20 @@ WITH joined AS (
 )
 
 SELECT
-    *,
-    {
-        'base': stratum1, 'other': stratum2, 'kind': kind, 'place': place1, 'dataset': dataset1,
-        'area': area1, 'subgroup': subgroup1, 'year': year1, 'year_to': year_to1, 'sex': sex1,
-        'other_area': area2, 'other_year': year2, 'other_sex': sex2
-    } AS pair
+    stratum1 AS base,
+    stratum2 AS other,
+    kind,
+    place1 AS place,
+    dataset1 AS dataset,
+    area,
+    subgroup1 AS subgroup,
+    year1 AS year,
+    year_to1 AS year_to,
+    sex1 AS sex,
+    area2 AS other_area,
+    year2 AS other_year,
+    sex2 AS other_sex,
+    * EXCLUDE (kind, area)
 FROM joined;
 
 CREATE MACRO internal.no_shared_age(base_label, other_label) AS
@@ -35,22 +42,23 @@ concat(base_label, ' and ', other_label, ' have no age group that starts at the 
 -- `shared` has those ages from the request's from_age on, and `grid` the user's age groups among
 -- them. With `has_end`, the open group of both starts at to_age, and is to be left out.
 CREATE MACRO internal.met(side_relation, base_ages, other_ages, whose_ages, objection) AS TABLE
-WITH admitted AS (
+WITH compared AS (
     SELECT
         *,
         internal.common_grid([base_ages, other_ages]) AS common_ages,
-        concat(whose_ages, stratum1, ' with ', stratum2) AS subject
+        concat(whose_ages, base, ' with ', other) AS subject
     FROM internal.side_by_side(side_relation)
-    WHERE internal.is_admitted(coalesce(objection, if(
-        list_has_any(base_ages, other_ages), NULL, internal.no_shared_age(stratum1, stratum2)
-    )), request1.raises)
 ),
 
 bounded AS (
     SELECT
         *,
         internal.ages_between(common_ages, request1.from_age, request1.to_age, subject) AS shared
-    FROM admitted
+    FROM compared
+    WHERE internal.is_admitted(
+        coalesce(objection, if(len(common_ages) > 0, NULL, internal.no_shared_age(base, other))),
+        request1.raises
+    )
 ),
 
 with_grid AS (
@@ -61,11 +69,16 @@ with_grid AS (
 )
 
 SELECT
-    * EXCLUDE (common_ages, subject)
-    REPLACE (struct_insert(pair, grid := if(request1.bounds IS NULL, NULL, grid)) AS pair),
+    * EXCLUDE (common_ages, subject),
+    if(request1.bounds IS NULL, NULL, grid) AS asked_grid,
     request1.to_age IS NOT NULL AS has_end
 FROM with_grid;
 
 -- Two life tables meet.
 CREATE MACRO internal.table_pairs(side_relation) AS TABLE
-SELECT * FROM internal.met(side_relation, ages1, ages2, '', coalesce(refusal1, refusal2));
+WITH table_sides AS (
+    SELECT * EXCLUDE (contents, finer_exposure, breakdowns, repairs, given_ax, obstacles, schedule_id)
+    FROM query_table(side_relation)
+)
+
+SELECT * FROM internal.met('table_sides', ages1, ages2, '', coalesce(refusal1, refusal2));

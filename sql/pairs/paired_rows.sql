@@ -62,6 +62,10 @@ SELECT
     if(j2 = i2 + 1 OR q2 = 0, ax2[i2] * l2 * q2, nL2 - coalesce(n, 0) * next_l2) AS ad2
 FROM survivors;
 
+-- All that it reads. Every further column would add to the time that a query takes to plan.
+CREATE MACRO internal.table_columns() AS
+internal.pair_columns(more := 'shared|has_end|(ages|qx|ax|lx|Tx)[12]');
+
 -- For a user's labels and options: on the finest shared ages or, if `regrouped`, on their groups.
 CREATE MACRO internal.asked_rows(
     base_name, other_name, wanted, lowest, highest, regrouped := FALSE
@@ -70,7 +74,7 @@ WITH sides AS (SELECT * FROM internal.asked_sides(base_name, other_name, wanted,
 
 pairs AS (
     SELECT
-        *,
+        COLUMNS(internal.table_columns()),
         if(regrouped, grid, shared) AS row_ages
     FROM internal.table_pairs('sides')
 )
@@ -80,6 +84,6 @@ SELECT * FROM internal.paired_rows('pairs', row_ages);
 CREATE VIEW internal.compared_row AS
 WITH sides AS (SELECT * FROM internal.compared_side),
 
-pairs AS (SELECT * FROM internal.table_pairs('sides'))
+pairs AS (SELECT COLUMNS(internal.table_columns()) FROM internal.table_pairs('sides'))
 
 SELECT * FROM internal.paired_rows('pairs', shared);

@@ -9,7 +9,7 @@ END;
 -- that cannot go on. This is where the one unasked repair is made: the open group is widened
 -- downward until it has deaths and exposure or, in a table of q or l, survivors.
 CREATE MACRO internal.schedules(sources_relation) AS TABLE
-WITH widened AS (
+WITH usable AS (
     SELECT
         *,
         -- Births and stocks on 1 January stop only what is built on them.
@@ -20,7 +20,13 @@ WITH widened AS (
             WHEN lack IS NOT NULL OR contradictions <> [] THEN NULL
             WHEN basis = 'counts' THEN count_ages
             ELSE published_ages
-        END AS source_ages,
+        END AS source_ages
+    FROM query_table(sources_relation)
+),
+
+widened AS (
+    SELECT
+        *,
         source_ages[1:coalesce(CASE basis
             WHEN 'counts'
                 THEN if(
@@ -35,7 +41,7 @@ WITH widened AS (
                 NULL
             )
         END, -1)] AS ages
-    FROM query_table(sources_relation)
+    FROM usable
 )
 
 SELECT

@@ -13,7 +13,11 @@ WITH gathered AS (
         ) AS any_codes,
         list(amount) AS any_amounts,
         count(cohort) > 0 AS has_cohorts,
-        count(age_to) = 0 AS is_bare
+        count(age_to) = 0 AS is_bare,
+        -- Single ages up to an open group are as good as bare, and quicker to check that way.
+        is_bare OR (
+            max(age_to - age) = 0 AND max(age_to) < max(age) AND count(*) = max(age) - min(age) + 1
+        ) AS needs_no_widths
     FROM query_table(row_relation)
     GROUP BY ALL
 ),
@@ -36,11 +40,11 @@ ordered AS (
 -- A square needs both triangles, but for the last group, whose cohorts are simply added up.
 squares AS (
     SELECT
-        * EXCLUDE (codes, cells, row_ages, starts, has_cohorts),
+        * EXCLUDE (codes, cells, row_ages, starts, has_cohorts, needs_no_widths),
         if(has_cohorts, list_select(row_ages, starts), row_ages) AS ages,
-        list_transform(
+        if(needs_no_widths AND (is_bare OR NOT has_cohorts), NULL, list_transform(
             if(has_cohorts, list_select(codes, starts), codes), lambda code: code // 1000 % 1000
-        ) AS widths,
+        )) AS widths,
         if(has_cohorts, list_transform(starts, lambda i, k: CASE
             WHEN codes[i] % 1000 = 0 THEN cells[i]
             WHEN k = len(starts) THEN internal.strict_sum(cells[i:])
@@ -59,11 +63,13 @@ squares AS (
 -- Causes share their age groups, so that the last row of a rare one is not taken as open.
 shapes AS (
     SELECT
-        * EXCLUDE (is_bare, ages_of_causes, ages, widths),
+        * EXCLUDE (is_bare, ages_of_causes, ages),
         ages AS given_ages,
-        is_bare AND cause <> '' AND list_unique(ages) = len(ages) AS shares_ages,
-        if(shares_ages, list_sort(list_distinct(ages_of_causes)), given_ages) AS ages,
-        if(shares_ages, list_resize(widths, list_unique(ages_of_causes), 0), widths) AS widths
+        CASE
+            WHEN NOT is_bare OR cause = '' THEN ages
+            WHEN list_unique(ages) < len(ages) THEN ages
+            ELSE list_sort(list_distinct(ages_of_causes))
+        END AS ages
     FROM squares
 ),
 
@@ -84,7 +90,7 @@ SELECT
         AS stratum,
     internal.place_label(dataset, area, subgroup) AS place,
     * EXCLUDE (
-        ages, widths, given_ages, given, lowers, shares_ages, stray_cohort_at, grid, overlap_at
+        ages, widths, given_ages, given, lowers, stray_cohort_at, grid, overlap_at
     ),
     if(fault IS NULL, grid, list_sort(list_distinct(grid))) AS ages,
     if(

@@ -84,25 +84,48 @@ planned AS (
     FROM with_terms
 ),
 
-met AS (
+started AS (
     SELECT
-        * EXCLUDE (terms, count_grids),
+        * EXCLUDE (terms),
         list_sort(list_transform(count_grids, lambda grid: grid[1])) AS first_ages,
-        if(has_counts AND first_ages[1] = first_ages[-1], internal.common_grid(count_grids), NULL)
-            AS count_ages,
-        list_min(count_grids) <> list_max(count_grids) AS count_grids_differ,
         internal.of_measure(terms, basis) AS published_terms,
         internal.of_measure(terms, 'ax')[1] AS ax_series
     FROM planned
+),
+
+met AS (
+    SELECT
+        * EXCLUDE (count_grids),
+        if(has_counts AND first_ages[1] = first_ages[-1], internal.common_grid(count_grids), NULL)
+            AS count_ages,
+        list_unique(count_grids) > 1 AS count_grids_differ
+    FROM started
+),
+
+-- One expression serves both counts here and all three sums below, as each takes long to plan.
+regrouped AS (
+    SELECT
+        *,
+        list_transform([death_terms, exposure_terms], lambda own: (
+            internal.each_on_grid(own, count_ages)
+        )) || [list_transform(published_terms, lambda term: term.amounts)] AS addends
+    FROM met
+),
+
+added AS (
+    SELECT
+        * EXCLUDE (addends),
+        list_transform(addends, lambda own: internal.summed_lists(own)) AS sums
+    FROM regrouped
 )
 
 SELECT
-    * EXCLUDE (death_terms, exposure_terms, published_terms, absent_stocks, first_ages),
-    internal.summed_series(death_terms, count_ages) AS deaths,
-    internal.summed_series(exposure_terms, count_ages) AS exposure,
+    * EXCLUDE (death_terms, exposure_terms, published_terms, absent_stocks, first_ages, sums),
+    sums[1] AS deaths,
+    sums[2] AS exposure,
+    sums[3] AS published,
     if(count_grids_differ, exposure_terms, NULL) AS finer_exposure,
     published_terms[1].ages AS published_ages,
-    internal.summed_lists(list_transform(published_terms, lambda term: term.amounts)) AS published,
     CASE
         WHEN basis IS NULL AND death_terms = []
             THEN (
@@ -125,4 +148,4 @@ SELECT
                 || 'causes on the same groups, with --replace.'
             )
     END::STRUCT(age INTEGER, kind VARCHAR, message VARCHAR) AS lack
-FROM met;
+FROM added;

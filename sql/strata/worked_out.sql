@@ -56,8 +56,7 @@ judged AS (
                 one.age, one.fault,
                 internal.fault_message(one.fault, internal.age_span(one.age, one.n), basis)
             )))
-        END::STRUCT(age INTEGER, kind VARCHAR, message VARCHAR)[] AS obstacles,
-        if(obstacles IS NULL, list_grade_up(any_ages), NULL) AS by_age
+        END::STRUCT(age INTEGER, kind VARCHAR, message VARCHAR)[] AS obstacles
     FROM together
 )
 
@@ -81,6 +80,11 @@ SELECT
     given_ax,
     if(obstacles IS NULL, basis, NULL) AS basis,
     if(obstacles IS NULL, ages, NULL) AS ages,
-    list_select(COLUMNS('^(mx|qx|ax|lx|Tx)$'), by_age),
+    -- The rows have nearly always come in order.
+    CASE
+        WHEN obstacles IS NOT NULL THEN NULL
+        WHEN any_ages = ages THEN COLUMNS('^(mx|qx|ax|lx|Tx)$')
+        ELSE list_select(COLUMNS('^(mx|qx|ax|lx|Tx)$'), list_grade_up(any_ages))
+    END,
     obstacles
 FROM judged;

@@ -87,9 +87,8 @@ def _grids(con: Connection, shapes: list[bytes]) -> dict[bytes, tuple[Integers, 
         *(np.divmod(np.frombuffer(shape, np.int32), SPANS_PER_AGE) for shape in shapes), strict=True
     )
     with registered(con, "pydemo_shapes", pa.table({"ages": list(ages), "widths": list(widths)})):
-        rows = con.execute(
-            "SELECT ages, widths, grid, overlap_at FROM internal.with_completed_grid('pydemo_shapes')"
-        ).fetchall()
+        completed = "internal.with_completed_grid('pydemo_shapes')"
+        rows = con.execute(f"SELECT ages, widths, grid, overlap_at FROM {completed}").fetchall()
     return {
         (np.array(own) * SPANS_PER_AGE + own_widths).astype(np.int32).tobytes(): (
             np.array(grid, np.int32),

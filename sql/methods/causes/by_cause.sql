@@ -27,16 +27,12 @@ WITH sides AS (
     WHERE breakdowns <> []
 ),
 
-age_effects AS (SELECT * FROM internal.by_cause('sides', 1)),
+age_effects AS (SELECT * FROM internal.by_cause('sides', 1))
 
-effects AS (
-    SELECT
-        * EXCLUDE (nL1, nL2, merged),
-        internal.cause_names(merged) AS merged_causes
-    FROM internal.split_by_cause('age_effects')
-)
-
-SELECT * FROM internal.by_pair('effects');
+SELECT
+    * EXCLUDE (asked_grid, nL1, nL2, merged),
+    internal.cause_names(merged) AS merged_causes
+FROM internal.split_by_cause('age_effects');
 
 CREATE MACRO by_cause(
     base, other, method := 'arriaga', age_groups := NULL, from_age := NULL, to_age := NULL

@@ -31,9 +31,9 @@ gathered AS (
 met AS (
     SELECT
         *,
-        internal.common_grid(
+        if(parts = [], NULL, internal.common_grid(
             [ages, coalesce(total.ages, ages)] || list_transform(parts, lambda part: part.ages)
-        ) AS cause_ages,
+        )) AS cause_ages,
         CASE
             -- Deaths can be summed over ages; rates cannot.
             WHEN

@@ -73,6 +73,7 @@ SELECT
         if(cause_measure IS NULL, internal.no_causes(stratum), NULL),
         stratum || ' ' || cause_faults[1].message
     ) AS cause_refusal,
-    list_transform(ages, lambda table_age: internal.group_position(table_age, cause_ages))
-        AS cause_positions
+    list_transform(if(cause_measure IS NULL, NULL, ages), lambda table_age: (
+        internal.group_position(table_age, cause_ages)
+    )) AS cause_positions
 FROM shared_out;

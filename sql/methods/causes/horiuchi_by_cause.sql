@@ -11,7 +11,7 @@ both_rates AS MATERIALIZED (SELECT * FROM internal.paired_causes('sides')),
 
 age_effects AS (
     SELECT *
-    FROM (SELECT * EXCLUDE (area, kind, pair, n) FROM both_rates)
+    FROM (SELECT COLUMNS('^(age|causes|(m|nL)[12])$') FROM both_rates)
     INNER JOIN internal.horiuchi('both_rates', measure, steps, TRUE) USING (age)
 )
 

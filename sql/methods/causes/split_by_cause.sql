@@ -8,9 +8,7 @@ nullif(array_to_string(list_sort(list_distinct(names)), '; '), '');
 -- deaths.
 CREATE MACRO internal.split_by_cause(effect_relation) AS TABLE
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     part.cause,
@@ -29,16 +27,16 @@ CREATE MACRO internal.summed_causes(effect_relation) AS TABLE
 WITH placed AS (
     SELECT
         *,
-        internal.asked_age(age, pair) AS first_age,
+        internal.asked_age(age, asked_grid) AS first_age,
         count(DISTINCT age) OVER same_group AS ages_in_group,
         nullif(max(coalesce(age + n, 999)) OVER same_group, 999) - first_age AS width
     FROM internal.split_by_cause(effect_relation)
-    WINDOW same_group AS (PARTITION BY internal.asked_age(age, pair))
+    WINDOW same_group AS (PARTITION BY internal.asked_age(age, asked_grid))
 )
 
 SELECT
-    pair.base,
-    pair.other,
+    placed.base,
+    placed.other,
     first_age AS age,
     width AS n,
     cause,
@@ -47,5 +45,5 @@ SELECT
     sum(contribution) AS contribution,
     internal.cause_names(flatten(list(merged))) AS merged_causes
 FROM placed
-GROUP BY pair.base, pair.other, first_age, width, ages_in_group, cause
+GROUP BY placed.base, placed.other, first_age, width, ages_in_group, cause
 ORDER BY first_age, cause = internal.remainder(), cause;

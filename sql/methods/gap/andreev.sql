@@ -5,9 +5,7 @@ if(l1 = 0, 0, (l1 + l2) / 2 * (T2 / l2 - T1 / l1));
 
 CREATE MACRO internal.andreev(row_relation) AS TABLE
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     (
@@ -17,11 +15,9 @@ SELECT
 FROM query_table(row_relation);
 
 CREATE VIEW andreev AS
-WITH paired AS (SELECT * FROM internal.compared_row),
+WITH paired AS (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.andreev('paired'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.andreev('paired');
 
 CREATE MACRO andreev(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
 WITH paired AS (
@@ -30,7 +26,8 @@ WITH paired AS (
 
 effects AS (SELECT * FROM internal.andreev('paired'))
 
-SELECT * FROM internal.by_group('effects');
+SELECT * FROM internal.of_pair('effects')
+ORDER BY age;
 
 COMMENT ON VIEW andreev IS
 'The gap in life expectancy of every pair by age, such that swapping the sides only turns the signs.

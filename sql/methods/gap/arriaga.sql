@@ -12,9 +12,7 @@ WITH carried_on AS (
 )
 
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     l1 * (nL2 / l2 - nL1 / l1) / 100000 AS direct,
@@ -24,11 +22,9 @@ SELECT
 FROM carried_on;
 
 CREATE VIEW arriaga AS
-WITH paired AS (SELECT * FROM internal.compared_row),
+WITH paired AS (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.arriaga('paired'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.arriaga('paired');
 
 CREATE MACRO arriaga(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
 WITH paired AS (
@@ -37,7 +33,8 @@ WITH paired AS (
 
 effects AS (SELECT * FROM internal.arriaga('paired'))
 
-SELECT * FROM internal.by_group('effects');
+SELECT * FROM internal.of_pair('effects')
+ORDER BY age;
 
 COMMENT ON VIEW arriaga IS
 'The gap in life expectancy of every pair, by the age at which the difference in mortality arose.

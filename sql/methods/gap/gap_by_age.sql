@@ -14,14 +14,12 @@ WITH methods AS (
     SELECT 'hristov' AS method, * FROM internal.hristov_effects(row_relation, NULL)
 )
 
-SELECT area, kind, pair, method, age, n, contribution FROM methods;
+SELECT method, COLUMNS(internal.pair_columns()), age, n, contribution FROM methods;
 
 CREATE VIEW gap_by_age AS
-WITH paired AS NOT MATERIALIZED (SELECT * FROM internal.compared_row),
+WITH paired AS NOT MATERIALIZED (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.gap_by_age('paired'))
-
-SELECT method, * EXCLUDE (method) FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.gap_by_age('paired');
 
 CREATE MACRO gap_by_age(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
 WITH paired AS MATERIALIZED (
@@ -31,13 +29,13 @@ WITH paired AS MATERIALIZED (
 
 SELECT
     method,
-    pair.base,
-    pair.other,
+    effects.base,
+    effects.other,
     min(age) AS age,
     internal.summed_width(n) AS n,
     sum(contribution) AS contribution
 FROM internal.gap_by_age('paired') AS effects
-GROUP BY method, pair.base, pair.other, internal.asked_age(effects.age, pair)
+GROUP BY method, effects.base, effects.other, internal.asked_age(effects.age, asked_grid)
 ORDER BY method, age;
 
 COMMENT ON VIEW gap_by_age IS

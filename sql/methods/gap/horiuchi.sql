@@ -13,11 +13,9 @@ FROM internal.replacements(rate_relation, 'tiny_moves', measure_name, for_causes
 CROSS JOIN ends;
 
 CREATE VIEW horiuchi AS
-WITH paired AS (SELECT * FROM internal.compared_row),
+WITH paired AS (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.horiuchi_ex('paired'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.horiuchi_ex('paired');
 
 CREATE MACRO horiuchi(
     base, other, measure := 'ex', steps := 1, age_groups := NULL, from_age := NULL, to_age := NULL
@@ -27,14 +25,14 @@ WITH both_rates AS MATERIALIZED (
 )
 
 SELECT
-    pair.base,
-    pair.other,
+    effects.base,
+    effects.other,
     min(age) AS age,
     internal.summed_width(n) AS n,
     sum(contribution) AS contribution,
     any_value(residual) AS residual
 FROM internal.horiuchi('both_rates', measure, steps, FALSE) AS effects
-GROUP BY pair.base, pair.other, internal.asked_age(effects.age, pair)
+GROUP BY effects.base, effects.other, internal.asked_age(effects.age, asked_grid)
 ORDER BY age;
 
 COMMENT ON VIEW horiuchi IS

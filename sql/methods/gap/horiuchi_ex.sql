@@ -4,14 +4,14 @@ CREATE MACRO internal.horiuchi_ex(row_relation) AS TABLE
 WITH both_rates AS (
     SELECT
         *,
-        coalesce(max(if(n IS NULL, m2 / m1, NULL)) OVER (PARTITION BY area, kind, pair), 1) AS ratio
+        coalesce(max(if(n IS NULL, m2 / m1, NULL)) OVER (PARTITION BY area, kind, year, sex, base, other), 1) AS ratio
     FROM internal.paired_rates(row_relation)
 ),
 
 points AS (
     SELECT
-        * EXCLUDE (kind, pair),
-        { 'point': t, 'pair': pair } AS schedule_id
+        *,
+        { 'point': t, 'base': base, 'other': other, 'kind': kind, 'year': year } AS schedule_id
     FROM internal.quadrature('both_rates', 1)
 ),
 
@@ -19,9 +19,13 @@ point_rates AS (SELECT * FROM internal.schedules_between('points')),
 
 point_survivors AS (SELECT * FROM internal.with_survivors('point_rates')),
 
+-- Read back from the windows' key, these columns let a filter through.
 nudged AS (
     SELECT
-        *,
+        * REPLACE (
+            schedule_id.base AS base, schedule_id.other AS other,
+            schedule_id.kind AS kind, schedule_id.year AS year
+        ),
         if(qx < 1, (Tx - nLx) / (lx * (1 - qx)), 0) AS next_ex,
         internal.ax_between(a1, a2, t - nudge) AS a_from,
         internal.ax_between(a1, a2, t + nudge) AS a_to,
@@ -32,9 +36,7 @@ nudged AS (
 
 integrated AS (
     SELECT
-        area,
-        schedule_id.pair.kind,
-        schedule_id.pair,
+        COLUMNS(internal.pair_columns()),
         age,
         n,
         any_value(nL2 - nL1) / 100000 AS lived,
@@ -48,5 +50,5 @@ integrated AS (
 
 SELECT
     * EXCLUDE (lived),
-    sum(lived - contribution) OVER (PARTITION BY area, kind, pair) AS residual
+    sum(lived - contribution) OVER (PARTITION BY area, kind, year, sex, base, other) AS residual
 FROM integrated;

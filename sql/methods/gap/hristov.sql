@@ -1,19 +1,17 @@
 -- Hristov's direct and indirect effects of mortality (internal.hristov_effects has the method).
 -- It says at which ages the extra years are lived.
 CREATE VIEW hristov AS
-WITH paired AS (SELECT * FROM internal.compared_row),
+WITH paired AS (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.hristov_effects('paired', NULL))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.hristov_effects('paired', NULL);
 
 -- The split is made on the finest ages that both sides share, and then summed to `age_groups`.
 CREATE MACRO hristov(base, other, age_groups := NULL, from_age := NULL, last_age := NULL) AS TABLE
 WITH paired AS (SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, NULL))
 
 SELECT
-    pair.base,
-    pair.other,
+    by_age.base,
+    by_age.other,
     min(by_age.age) AS age,
     internal.summed_width(n) AS n,
     if(count(*) = 1, min(h), NULL) AS h,
@@ -54,7 +52,7 @@ SELECT
     sum(person_years_direct) AS person_years_direct,
     sum(person_years_indirect) AS person_years_indirect
 FROM internal.hristov_effects('paired', last_age) AS by_age
-GROUP BY pair.base, pair.other, internal.asked_age(by_age.age, pair)
+GROUP BY by_age.base, by_age.other, internal.asked_age(by_age.age, asked_grid)
 ORDER BY age;
 
 COMMENT ON VIEW hristov IS

@@ -50,7 +50,7 @@ running_sums AS (
         sum(age * saved_indirect) OVER onward AS moment_onward_indirect
     FROM lives_saved
     WINDOW
-        by_age AS (PARTITION BY area, kind, pair ORDER BY age),
+        by_age AS (PARTITION BY area, kind, year, sex, base, other ORDER BY age),
         below AS (by_age ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING),
         onward AS (by_age ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
 ),
@@ -70,9 +70,7 @@ models AS (
 )
 
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     h,

@@ -3,13 +3,14 @@
 CREATE MACRO internal.life_expectancy_gap(side_relation, z_value) AS TABLE
 WITH apart AS (
     SELECT
-        area,
+        COLUMNS(internal.pair_columns()),
         z_value AS pair_z,
         area1 = area2 AND year1 <= year_to2 AND year2 <= year_to1
         AND (sex1 = sex2 OR 'total' IN (sex1, sex2))
         AND coalesce(subgroup1 = subgroup2, TRUE) AS share_people,
         unnest([TRUE, FALSE]) AS is_base,
-        { 'is_base': is_base, 'pair': pair } AS schedule_id,
+        { 'is_base': is_base, 'base': base, 'other': other, 'kind': kind, 'year': year }
+            AS schedule_id,
         unnest([basis1, basis2]) AS basis,
         unnest([ages1, ages2]) AS ages,
         unnest([count_ages1, count_ages2]) AS count_ages,
@@ -25,11 +26,19 @@ WITH apart AS (
 
 counted AS (SELECT * FROM internal.counted_rows('apart')),
 
+-- Read back from the windows' key, these columns let a filter through.
+estimates AS (
+    SELECT
+        * REPLACE (
+            schedule_id.base AS base, schedule_id.other AS other,
+            schedule_id.kind AS kind, schedule_id.year AS year
+        )
+    FROM internal.with_errors('counted', pair_z)
+),
+
 gaps AS (
     SELECT
-        area,
-        schedule_id.pair.kind,
-        schedule_id.pair,
+        COLUMNS(internal.pair_columns()),
         age,
         max(ex) FILTER (WHERE is_base) AS base_ex,
         max(ex) FILTER (WHERE NOT is_base) AS other_ex,
@@ -42,8 +51,8 @@ gaps AS (
             'other: ' || max(unreliable) FILTER (WHERE NOT is_base),
             if(bool_or(share_people), 'both sides count the same people', NULL)
         ), '') AS unreliable
-    FROM internal.with_errors('counted', pair_z)
-    GROUP BY area, schedule_id.pair, age
+    FROM estimates
+    GROUP BY ALL
     HAVING count(*) = 2
 )
 
@@ -55,11 +64,9 @@ SELECT
 FROM gaps;
 
 CREATE VIEW life_expectancy_gap AS
-WITH sides AS (SELECT * FROM internal.compared_side),
+WITH sides AS (SELECT * FROM internal.compared_side)
 
-gaps AS (SELECT * FROM internal.life_expectancy_gap('sides', internal.z_score(0.95)))
-
-SELECT * FROM internal.by_pair('gaps');
+SELECT * EXCLUDE (asked_grid) FROM internal.life_expectancy_gap('sides', internal.z_score(0.95));
 
 CREATE MACRO life_expectancy_gap(base, other, level := 0.95) AS TABLE
 WITH sides AS (

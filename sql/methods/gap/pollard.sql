@@ -25,14 +25,12 @@ with_totals AS (
         sum(lived - unadjusted) OVER whole AS shortfall,
         sum(abs(unadjusted)) OVER whole AS total_size
     FROM trapezoids
-    WINDOW whole AS (PARTITION BY area, kind, pair)
+    WINDOW whole AS (PARTITION BY area, kind, year, sex, base, other)
 )
 
 -- What the trapezoids miss is shared by their size. If all are 0, the sides differ in ax alone.
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     unadjusted,
@@ -40,11 +38,9 @@ SELECT
 FROM with_totals;
 
 CREATE VIEW pollard AS
-WITH paired AS (SELECT * FROM internal.compared_row),
+WITH paired AS (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.pollard('paired'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.pollard('paired');
 
 CREATE MACRO pollard(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
 WITH paired AS (SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, to_age)),

@@ -8,9 +8,7 @@ CREATE MACRO internal.replacements(rate_relation, move_relation, measure_name, f
 WITH moved AS MATERIALIZED (
     SELECT
         move_id,
-        area,
-        kind,
-        pair,
+        COLUMNS(internal.pair_columns()),
         age,
         n,
         weight,
@@ -68,9 +66,7 @@ changes AS (
 )
 
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     sum(weight * over_move) AS contribution,

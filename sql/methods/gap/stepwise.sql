@@ -18,11 +18,9 @@ SELECT * FROM internal.replacements(rate_relation, 'both_directions', measure_na
 -- For life expectancy the replacements come to Andreev's formula, which spares a view over every
 -- pair the trial life tables.
 CREATE VIEW stepwise AS
-WITH paired AS (SELECT * FROM internal.compared_row),
+WITH paired AS (SELECT * FROM internal.compared_row)
 
-effects AS (SELECT * FROM internal.andreev('paired'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.andreev('paired');
 
 CREATE MACRO stepwise(
     base, other, measure := 'ex', age_groups := NULL, from_age := NULL, to_age := NULL

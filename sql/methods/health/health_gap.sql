@@ -41,15 +41,13 @@ accumulated AS (
         coalesce(sum(mean_share * nL2) OVER above, 0) AS later2
     FROM weighted
     WINDOW above AS (
-        PARTITION BY area, kind, pair ORDER BY age DESC
+        PARTITION BY area, kind, year, sex, base, other ORDER BY age DESC
         ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
     )
 )
 
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     age,
     n,
     (
@@ -64,11 +62,9 @@ CREATE VIEW health_gap AS
 WITH sides AS (
     SELECT * FROM internal.compared_side
     WHERE breakdowns <> []
-),
+)
 
-effects AS (SELECT * FROM internal.health_gap('sides', FALSE))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.health_gap('sides', FALSE);
 
 CREATE MACRO health_gap(
     base, other, measure := 'healthy', age_groups := NULL, from_age := NULL, to_age := NULL

@@ -56,9 +56,7 @@ averaged AS (
 )
 
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     unnest(shared) AS age,
     unnest(shared[2:]) - age AS n,
     unnest(counts1) / total1 AS share_base,
@@ -87,11 +85,9 @@ sides AS (
         *,
         NULL::DOUBLE AS asked_mean_age
     FROM internal.compared_sides('usable', 'saved', measure)
-),
+)
 
-effects AS (SELECT * FROM internal.age_effect('sides'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.age_effect('sides');
 
 CREATE MACRO age_effect(base, other, age_groups := NULL, open_mean_age := NULL) AS TABLE
 WITH two_structures AS (
@@ -103,8 +99,8 @@ WITH two_structures AS (
 sides AS (SELECT * FROM internal.as_sides('two_structures', age_groups, NULL, NULL))
 
 SELECT
-    pair.base,
-    pair.other,
+    effects.base,
+    effects.other,
     min(age) AS age,
     internal.summed_width(n) AS n,
     sum(share_base) AS share_base,
@@ -112,7 +108,7 @@ SELECT
     sum(effect) AS effect,
     any_value(unreliable) AS unreliable
 FROM internal.age_effect('sides') AS effects
-GROUP BY pair.base, pair.other, internal.asked_age(effects.age, pair)
+GROUP BY effects.base, effects.other, internal.asked_age(effects.age, asked_grid)
 ORDER BY age;
 
 COMMENT ON VIEW age_effect IS

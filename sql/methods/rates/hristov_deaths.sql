@@ -51,11 +51,9 @@ SELECT
 FROM split;
 
 CREATE VIEW hristov_deaths AS
-WITH sides AS (SELECT * FROM internal.compared_side),
+WITH sides AS (SELECT * FROM internal.compared_side)
 
-effects AS (SELECT * FROM internal.hristov_deaths('sides'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.hristov_deaths('sides');
 
 CREATE MACRO hristov_deaths(base, other, age_groups := NULL) AS TABLE
 WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, NULL, NULL)),

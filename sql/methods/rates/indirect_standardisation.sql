@@ -36,9 +36,7 @@ regrouped AS (
 )
 
 SELECT
-    area,
-    kind,
-    pair,
+    COLUMNS(internal.pair_columns()),
     observed,
     expected,
     observed / expected AS smr,
@@ -62,11 +60,9 @@ WHERE internal.is_admitted(coalesce(
 ), request1.raises);
 
 CREATE VIEW indirect_standardisation AS
-WITH sides AS (SELECT * FROM internal.compared_side),
+WITH sides AS (SELECT * FROM internal.compared_side)
 
-ratios AS (SELECT * FROM internal.indirect_standardisation('sides', internal.z_score(0.95)))
-
-SELECT * FROM internal.by_pair('ratios');
+SELECT * EXCLUDE (asked_grid) FROM internal.indirect_standardisation('sides', internal.z_score(0.95));
 
 CREATE MACRO indirect_standardisation(base, other, level := 0.95) AS TABLE
 WITH sides AS (

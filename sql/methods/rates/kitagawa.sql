@@ -8,11 +8,9 @@ SELECT
 FROM internal.paired_shares(side_relation);
 
 CREATE VIEW kitagawa AS
-WITH sides AS (SELECT * FROM internal.compared_side),
+WITH sides AS (SELECT * FROM internal.compared_side)
 
-effects AS (SELECT * FROM internal.kitagawa('sides'))
-
-SELECT * FROM internal.by_pair('effects');
+SELECT * EXCLUDE (asked_grid) FROM internal.kitagawa('sides');
 
 CREATE MACRO kitagawa(base, other, age_groups := NULL) AS TABLE
 WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, NULL, NULL)),

@@ -36,7 +36,7 @@ with_totals AS (
 
 cells AS (
     SELECT
-        COLUMNS('^(area|kind|pair|all_.*)$'),
+        COLUMNS(internal.pair_columns(more := 'all_.*')),
         unnest(grid) AS age,
         unnest(grid[2:]) - age AS n,
         unnest(deaths1) / nullif(unnest(exposure1), 0) AS mx_base,

@@ -1,25 +1,16 @@
 """Where a stale result shows, and that the views on studies outlast what happens to a file."""
 
-import json
-import os
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
+import clients
 import duckdb
 import pandas as pd
 import pytest
 from helpers import counts, value
-from outside import lacking
 from snapshots import make_outdated, snapshot
 
 import pydemo
 
-CLIENT = """import duckdb, json, sys
-con = duckdb.connect(sys.argv[1])
-con.execute("SET enable_progress_bar = false")
-print(json.dumps([con.execute(sql).fetchall() for sql in sys.argv[2:]]))"""
 PROBLEMS = (
     "SELECT severity || ': ' || message FROM {}data_problem WHERE kind LIKE '%study' ORDER BY 1"
 )
@@ -51,19 +42,12 @@ def path(kept_file, tmp_path):
     return shutil.copy(kept_file, tmp_path / "test.duckdb")
 
 
-@pytest.fixture(params=["1.4", "1.5", "2.0"])
+@pytest.fixture(params=clients.VERSIONS)
 def client(request):
     """Runs statements in a process with that DuckDB only. Gives the first column of each."""
-    folder = Path(os.environ.get("PYDEMO_DUCKDB_CLIENTS", "none")) / request.param
-    if not folder.is_dir():
-        lacking(f"set PYDEMO_DUCKDB_CLIENTS to a folder with DuckDB under {request.param}")
 
     def run(file, *statements):
-        command = [sys.executable, "-S", "-c", CLIENT, file, *statements]
-        environment = {**os.environ, "PYTHONPATH": str(folder)}
-        done = subprocess.run(command, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return [[row[0] for row in rows] for rows in json.loads(done.stdout)]
+        return [[row[0] for row in rows] for rows in clients.run(request.param, file, *statements)]
 
     return run
 

@@ -13,6 +13,7 @@ pytest_plugins = ["shared_files"]
 
 DOCS = Path(__file__).parents[3] / "docs"
 PUBLIC = """SELECT table_name, 'table' FROM duckdb_tables() WHERE {0}
+UNION SELECT 'input.' || table_name, 'input table' FROM duckdb_tables() WHERE schema_name = 'input'
 UNION SELECT view_name, 'view' FROM duckdb_views() WHERE {0}
 UNION SELECT function_name, replace(function_type, '_', ' ') FROM duckdb_functions() WHERE {0}
 """.format("schema_name = 'main' AND NOT internal")
@@ -32,7 +33,7 @@ def test_every_example_uses_its_name_and_works(example_file, tmp_path):
             assert name in example
             assert description.endswith("."), name
             # test_stored_definitions.py runs the stored macros' examples and reads every view.
-            if needs_python or kind == "table":
+            if needs_python or kind.endswith("table"):
                 con.execute(example).fetchall()
             elif kind == "view":
                 con.execute(f"DESCRIBE {example}")

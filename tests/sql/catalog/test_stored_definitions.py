@@ -1,14 +1,10 @@
 """The demo's file carries the methods, described, for clients that have no pydemo."""
 
-import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
+import clients
 import duckdb
 import pytest
-from outside import lacking
 from pytest import approx
 
 pytest_plugins = ["shared_files"]
@@ -32,21 +28,7 @@ def columns(plain):
 
 
 def answers_of(version, path):
-    """From a process that has that DuckDB and no other package, so no pydemo either."""
-    client = Path(os.environ.get("PYDEMO_DUCKDB_CLIENTS", "none")) / version
-    if client.is_dir():
-        command, environment = [sys.executable, "-S"], {**os.environ, "PYTHONPATH": str(client)}
-    elif duckdb.__version__.startswith(f"{version}."):
-        command, environment = [sys.executable], None
-    else:
-        lacking(
-            f"pip install --target FOLDER/{version} 'duckdb=={version}.*', "
-            "and set PYDEMO_DUCKDB_CLIENTS to FOLDER"
-        )
-    script = Path(__file__).parents[2] / "support" / "plain_client.py"
-    run = subprocess.run([*command, script, path], env=environment, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    printed = json.loads(run.stdout)
+    printed = clients.python(version, Path(clients.__file__).with_name("plain_client.py"), path)
     assert printed["version"].startswith(f"{version}.")
     return printed["answers"]
 
