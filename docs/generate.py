@@ -28,8 +28,12 @@ def reference(con) -> str:
     columns = con.execute(_COLUMNS).fetchall()
     # Columns that many views have are described once.
     shared = dict(con.read_csv(resources.SQL / "catalog/shared_columns.csv").fetchall())
+
+    def usual(column):
+        return shared.get(column), shared.get(f"input.{column}")
+
     names = dict.fromkeys(entry[0] for entry in entries)
-    parts = [_HEAD, _filled(", ".join(f"[{name}](#{name})" for name in names))]
+    parts = [_HEAD, _filled(", ".join(f"[{name}](#{name.replace('.', '')})" for name in names))]
     for name, forms in groupby(entries, key=lambda entry: entry[0]):
         parts.append(f"## {name}\n")
         for _, kind, parameters, needs_python, description, example in forms:
@@ -37,9 +41,9 @@ def reference(con) -> str:
             lead = f"**{kind.capitalize()}**{call}{', needs Python' if needs_python else ''}."
             parts += [_filled(f"{lead} {_escaped(description)}"), f"```sql\n{example}\n```\n"]
         own = [column[1:] for column in columns if column[0] == name]
-        if common := [f"`{column}`" for column, _, text in own if shared.get(column) == text]:
+        if common := [f"`{column}`" for column, _, text in own if text in usual(column)]:
             parts.append(_filled(f"[Shared columns](#shared-columns): {', '.join(common)}."))
-        if rest := [(f"`{c}`", kind, text) for c, kind, text in own if shared.get(c) != text]:
+        if rest := [(f"`{c}`", kind, text) for c, kind, text in own if text not in usual(c)]:
             parts.append(_table(["Column", "Type", "Meaning"], rest))
     meanings = [(f"`{column}`", text) for column, text in shared.items()]
     return "\n".join([*parts, "## Shared columns\n", _table(["Column", "Meaning"], meanings)])

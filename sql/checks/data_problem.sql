@@ -20,7 +20,7 @@ found AS (
     SELECT
         COLUMNS(internal.label_columns()),
         unnest(
-            list_filter(omissions || repair_findings || doubts, lambda one: one IS NOT NULL),
+            list_filter(list_concat(omissions, repair_findings, doubts), lambda one: one IS NOT NULL),
             max_depth := 2
         )
     FROM internal.with_doubts('omitted')

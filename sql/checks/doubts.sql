@@ -56,7 +56,7 @@ signs AS (
 
 SELECT
     *,
-    [
+    list_concat([
         internal.finding(
             open_ax IS NULL AND open_rate > 0 AND (
                 1 / open_rate > greatest(10, 100 - ages[-1])
@@ -102,14 +102,14 @@ SELECT
             internal.adult_heaping(deaths, count_ages),
             NULL
         ))
-    ] || list_transform(lacking_ages, lambda lacking: internal.finding(
+    ], list_transform(lacking_ages, lambda lacking: internal.finding(
         TRUE, lacking, 'warning', 'age_only_in_other_sex', format(
             'has no group that starts at age {}, though the other sex has. If rows are lost, add '
             || 'them and load again with --replace.', lacking
         )
-    )) || list_transform(contents, lambda one: if(
+    )), list_transform(contents, lambda one: if(
         one.cause = '' AND one.measure IN ('deaths', 'exposure', 'population', 'population_jan1'),
         internal.heaping_finding(one.measure, one.heaping),
         NULL
-    )) AS doubts
+    ))) AS doubts
 FROM signs;

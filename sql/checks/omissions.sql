@@ -24,15 +24,15 @@ WITH signs AS (
 
 SELECT
     *,
-    list_transform(obstacles || cause_faults, lambda one: internal.finding(
+    list_concat(list_transform(list_concat(obstacles, cause_faults), lambda one: internal.finding(
         TRUE, one.age, if(one.kind = 'no_mortality', 'note', 'error'), one.kind, one.message
-    )) || list_transform(contents, lambda one: internal.finding(
+    )), list_transform(contents, lambda one: internal.finding(
         one.fault IS NOT NULL AND one.measure IN ('births', 'population_jan1'),
         one.fault.age, 'error', one.fault.kind, internal.contradiction(one.measure, '', one.fault)
-    )) || list_transform(holed, lambda one: internal.finding(
+    )), list_transform(holed, lambda one: internal.finding(
         TRUE, one.holes[1], 'error', 'missing_count',
         internal.structure_fault(one.measure, one.holes, NULL, NULL)
-    )) || [
+    )), [
         internal.finding(
             people.holes IS NULL AND (people.total = 0 OR people.group_count = 1),
             NULL, 'note', 'no_age_structure',
@@ -63,7 +63,8 @@ SELECT
             || 'death of its published life table. If they do not, load all-cause deaths.'
         ),
         internal.finding(
-            list_max(list_transform(shares[:-2], lambda own: own[-1])) > 1 - 1e-12,
+            list_max(list_transform(shares[:-2], lambda own: own[-1])) > 1 - 1e-12
+            AND cause_faults = [],
             ages[-1], 'note', 'sole_cause',
             'has deaths from only one cause in its open group, so cause_deleted leaves that cause '
             || 'out. Load the other causes or the all-cause total.'
@@ -78,5 +79,5 @@ SELECT
             'has sample_size on other age groups than prevalence, so its health expectancy has no '
             || 'standard error. Load both on the same groups.'
         )
-    ] AS omissions
+    ]) AS omissions
 FROM signs;

@@ -28,7 +28,7 @@ def command(
 
     Example: pydemo demo
     """
-    from pydemo.cli import demo_ageing, demo_dea
+    from pydemo.cli import demo_ageing, demo_dea, demo_what_if
     from pydemo.reporting.api import report
 
     page = database.expanduser().with_suffix(".html")
@@ -37,7 +37,7 @@ def command(
         print(f"{database} holds Denmark, 1974-2012 (Statistics Denmark).\n")
         print_gap(con, _MEN, _WOMEN)
         print_both_methods(con, _MEN, _WOMEN, _AGE_GROUPS)
-        for topic in (demo_ageing, demo_dea):
+        for topic in (demo_what_if, demo_ageing, demo_dea):
             print()
             topic.show(con)
         report(con, _MEN, _WOMEN).save(page)

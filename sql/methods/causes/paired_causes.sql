@@ -1,9 +1,10 @@
 -- One cause's life-table deaths, summed to a grid. A cause that the stratum does not list has none
 -- if its causes are complete, and is unknown otherwise.
 CREATE MACRO internal.deaths_from(cause_name, name_list, death_lists, age_list, grid_list) AS
-coalesce(
+if(
+    cause_name IN name_list,
     internal.summed_to_grid(death_lists[list_position(name_list, cause_name)], age_list, grid_list),
-    list_resize([], len(grid_list), if(list_max(death_lists[-1]) = 0, 0.0, NULL))
+    repeat([if(list_max(death_lists[-1]) = 0, 0::DOUBLE, NULL)], len(grid_list))
 );
 
 -- The share of some deaths that other shares leave.

@@ -17,7 +17,7 @@ WITH methods AS (
 SELECT method, COLUMNS(internal.pair_columns()), age, n, contribution FROM methods;
 
 CREATE VIEW gap_by_age AS
-WITH paired AS NOT MATERIALIZED (SELECT * FROM internal.compared_row)
+WITH paired AS MATERIALIZED (SELECT COLUMNS(internal.paired_columns()) FROM internal.compared_row)
 
 SELECT * EXCLUDE (asked_grid) FROM internal.gap_by_age('paired');
 

@@ -39,7 +39,8 @@ def test_every_measure_is_moved_whole(tmp_path):
         old.executemany("INSERT INTO internal.series VALUES (1, ?, ?, ?, ?)", SERIES)
     with pydemo.connect(file) as con:
         found = con.execute(
-            """SELECT measure, coalesce(cause, ''), list(age ORDER BY age), list(amount ORDER BY age)
+            """SELECT measure, coalesce(cause, ''),
+                list(age ORDER BY age), list(amount ORDER BY age)
             FROM observation WHERE stratum = 'd:X/s/2000/male' GROUP BY ALL ORDER BY ALL"""
         ).fetchall()
         assert found == sorted(SERIES)

@@ -255,6 +255,8 @@ def test_views_leave_out_what_macros_refuse_and_the_reason_is_listed(invented):
         (label("ABC"), None, "total_among_causes"),  # b is exactly a + c
         (label("Hole"), 60, "missing_cause_value"),
         (label("Late"), 0, "causes_start_late"),
+        (label("Nobody"), 90, "sole_cause"),
+        (label("Only"), 85, "sole_cause"),
         (label("Over"), 60, "causes_exceed_total"),
         (label("Taken"), 0, "cause_name_taken"),
         (label("Uneven"), 0, "cause_rates_on_other_ages"),

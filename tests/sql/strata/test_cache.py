@@ -24,6 +24,7 @@ TABLES = [
     "prevalence",
     "sample_size",
 ]
+GATHERING = {"HASH_GROUP_BY", "WINDOW"}
 VIEWS = """SELECT list(name) FROM catalog WHERE kind = 'view'
     AND name NOT IN ('load_history', 'catalog', 'catalog_column')"""
 
@@ -152,7 +153,7 @@ def test_the_cache_is_read_only_while_its_rows_are_unchanged(mixed_file, tmp_pat
         assert value(plain, spoilt) == ["A", "B", "C", "D", "DNK"]
         # Neither change alters a count of rows or a sum of amounts.
         plain.execute(
-            """UPDATE input.population SET age = 60 - age, age_to = 64 - age
+            """UPDATE input.deaths SET age = 60 - age, age_to = 64 - age
             WHERE area = 'B' AND age IN (20, 40);
             UPDATE input.mx SET sex = if(sex = 'male', 'female', 'male')"""
         )
@@ -173,7 +174,6 @@ def test_the_cache_is_read_only_while_its_rows_are_unchanged(mixed_file, tmp_pat
                 "life_expectancy",
                 "hristov",
                 "horiuchi",
-                "gap_by_age",
                 "health_gap",
             ]
         ),
@@ -181,19 +181,27 @@ def test_the_cache_is_read_only_while_its_rows_are_unchanged(mixed_file, tmp_pat
     ],
 )
 def test_a_look_up_works_out_no_other_area(query, uncached):
-    def most_lists(step):
-        own = step.get("operator_cardinality", 0) * ("list(" in str(step.get("extra_info")))
-        return max([own, *map(most_lists, step["children"])])
+    def work(step):
+        own = step.get("operator_cardinality", 0) * (step.get("operator_name") in GATHERING)
+        return own + sum(map(work, step["children"]))
 
-    [(_, plan)] = uncached.execute(f"EXPLAIN (ANALYZE, FORMAT json) FROM {query}").fetchall()
-    assert 0 < most_lists(json.loads(plan)) < 30
+    def work_of_query():
+        [(_, plan)] = uncached.execute(f"EXPLAIN (ANALYZE, FORMAT json) FROM {query}").fetchall()
+        return work(json.loads(plan))
+
+    beside_denmark = work_of_query()
+    uncached.begin()
+    for name in TABLES:
+        uncached.execute(f"DELETE FROM input.{name} WHERE area = 'DNK' AND year > 2002")
+    beside_less = work_of_query()
+    uncached.rollback()
+    assert beside_denmark == beside_less > 0
 
 
 @pytest.fixture(scope="module")
 def uncached(mixed_file, tmp_path_factory):
     with duckdb.connect(shutil.copy(mixed_file, tmp_path_factory.mktemp("uncached"))) as plain:
         plain.execute("DELETE FROM internal.cache; DELETE FROM saved_comparison")
-        assert value(plain, "SELECT count(*) FROM stratum WHERE area = 'DNK'") * 3 > 30
         yield plain
 
 

@@ -107,7 +107,8 @@ def test_empty_top_widens_the_open_group(con, empty):
 def test_a_table_ends_where_its_survivors_do(con):
     pydemo.load(con, table(range(5), lx=[100, 60, 20, 0, 0], ax=0.5))
     assert first_ex(con, "X/2000/male") == pytest.approx(0.5 + 0.6 + 0.2)
-    assert value(con, "SELECT kind FROM data_problem") == "open_group_widened"
+    kinds = value(con, "SELECT list(kind ORDER BY kind) FROM data_problem")
+    assert kinds == ["not_standardised", "open_group_widened"]
 
 
 @pytest.mark.parametrize(

@@ -196,7 +196,7 @@ def test_causes_share_their_ages_and_total_means_all_of_them(plain):
     whole = first_ex(plain, X)
     plain.execute("UPDATE input.deaths SET cause = 'Total'")
     rare = rows.drop(columns="exposure").eval("deaths = deaths / 4").assign(cause="rare")
-    insert(plain, rare.query("age < 85"), "deaths")
+    insert(plain, pd.concat([rare.query("age < 85"), rare.assign(cause="usual")]), "deaths")
     assert first_ex(plain, X) == whole
     assert problems(plain, "warning") == [("missing_cause_value", 85)]
     shares = frame(plain, "SELECT share FROM life_table_by_cause WHERE cause = 'rare' ORDER BY age")
