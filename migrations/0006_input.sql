@@ -253,7 +253,7 @@ DROP TABLE internal.pair;
 
 -- Rows of internal.worked_out. They hold only while `digest` is that of their area's input rows.
 -- Packing the numbers would cost more time than it saves room.
-CREATE TABLE internal.cache (
+CREATE TABLE internal.cache ( -- noqa: PRS
     stratum VARCHAR NOT NULL,
     place VARCHAR NOT NULL,
     dataset VARCHAR,

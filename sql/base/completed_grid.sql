@@ -38,7 +38,7 @@ SELECT
             THEN range(ages[i + 1] - gaps[i + 1], ages[i], -gaps[i + 1])
         WHEN
             gap > usual AND (
-                usual IN gaps[i:] OR gap % 5 > 0
+                list_contains(gaps[i:], usual) OR gap % 5 > 0
                 OR len(list_filter(gaps, lambda wide: wide > usual)) = 1
             )
             THEN range(ages[i + 1] - usual, ages[i], -usual)

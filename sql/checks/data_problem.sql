@@ -1,4 +1,4 @@
--- The problems that a stratum has by itself. It is one chain, so that a filter on the area gets through.
+-- The problems that a stratum has by itself. It is one chain, for a filter on the area.
 CREATE VIEW internal.stratum_problem AS
 WITH strata AS (
     SELECT
@@ -19,10 +19,9 @@ omitted AS (SELECT * FROM internal.with_omissions('repaired')),
 found AS (
     SELECT
         COLUMNS(internal.label_columns()),
-        unnest(
-            list_filter(list_concat(omissions, repair_findings, doubts), lambda one: one IS NOT NULL),
-            max_depth := 2
-        )
+        unnest(list_filter( -- noqa: AL03
+            list_concat(omissions, repair_findings, doubts), lambda one: one IS NOT NULL
+        ), max_depth := 2)
     FROM internal.with_doubts('omitted')
 )
 
@@ -60,10 +59,7 @@ saved AS (
 SELECT problems.*
 FROM internal.stratum_problem AS problems
 LEFT JOIN kept USING (stratum)
-WHERE NOT coalesce(
-    (kind = 'age_heaping' AND method = 'graduate') OR (kind = 'two_sources' AND method IS NOT NULL),
-    FALSE
-)
+WHERE method IS NULL OR NOT (kind = 'two_sources' OR (kind = 'age_heaping' AND method = 'graduate'))
 UNION ALL BY NAME
 SELECT
     stratum,

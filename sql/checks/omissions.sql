@@ -43,7 +43,7 @@ SELECT
                 len(list_filter(
                     coalesce(count_ages, ages), lambda bound: bound % 5 = 0 AND bound < 100
                 )) < 2
-                OR (basis <> 'counts' AND 0 IN exposure[:internal.last_filled(exposure)])
+                OR basis <> 'counts' AND list_position(exposure, 0) < internal.last_filled(exposure)
             ), NULL, 'note', 'not_standardised',
             'has too few age groups that fit a standard population, or no exposure in one, so '
             || 'direct_standardisation may leave it out. Its macro gives the reason.'

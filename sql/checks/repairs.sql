@@ -1,5 +1,5 @@
--- Adds `repair_findings` to rows of internal.stratum: what its life table owes to a choice, a repair
--- or an assumption.
+-- Adds `repair_findings` to rows of internal.stratum: what its life table owes to a choice, a
+-- repair or an assumption.
 CREATE MACRO internal.with_repair_findings(strata_relation) AS TABLE
 SELECT
     *,

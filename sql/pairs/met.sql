@@ -77,7 +77,7 @@ FROM with_grid;
 -- Two life tables meet.
 CREATE MACRO internal.table_pairs(side_relation) AS TABLE
 WITH table_sides AS (
-    SELECT * EXCLUDE (contents, finer_exposure, breakdowns, repairs, given_ax, obstacles, schedule_id)
+    SELECT * EXCLUDE (contents, finer_exposure, breakdowns, repairs, obstacles, schedule_id)
     FROM query_table(side_relation)
 )
 

@@ -12,9 +12,9 @@ if(
 );
 
 -- The life tables of pairs from internal.met side by side, one row per group of `bounds`, from the
--- same radix at the first of them. Each side keeps its own life table, read at its positions i and j
--- of the group's two ends, so the gap here is the gap in life_table. `ad` is the years lived in the
--- group by those who die in it. With `has_end`, T / l is temporary life expectancy.
+-- same radix at the first of them. Each side keeps its own life table, read at its positions i and
+-- j of the group's two ends, so the gap here is the gap in life_table. `ad` is the years lived in
+-- the group by those who die in it. With `has_end`, T / l is temporary life expectancy.
 CREATE MACRO internal.paired_rows(pair_relation, bounds) AS TABLE
 WITH located AS (
     SELECT

@@ -19,7 +19,9 @@ FROM query_table(two_relation)
 CROSS JOIN (SELECT internal.request(wanted, lowest, highest, TRUE) AS request);
 
 CREATE MACRO internal.asked_sides(base_name, other_name, wanted, lowest, highest) AS TABLE
-WITH two_strata AS (SELECT * FROM internal.labelled([internal.as_label(base_name), internal.as_label(other_name)]))
+WITH two_strata AS (
+    SELECT * FROM internal.labelled([internal.as_label(base_name), internal.as_label(other_name)])
+)
 
 SELECT * FROM internal.as_sides('two_strata', wanted, lowest, highest);
 

@@ -1,4 +1,5 @@
--- A fingerprint of each area's rows. It is a sum, since bit_xor would miss a row that is there twice.
+-- A fingerprint of each area's rows. It is a sum, since bit_xor would miss a row that is there
+-- twice.
 CREATE MACRO internal.digests(hash_relation) AS TABLE
 SELECT
     area,

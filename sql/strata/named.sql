@@ -4,18 +4,23 @@
 -- argument itself. The columns go by other names meanwhile, so as not to capture a caller's.
 CREATE MACRO internal.named(strata_relation, labels) AS TABLE
 SELECT COLUMNS('^pydemo_(.*)') AS "\1" -- noqa: AL03, RF05
-FROM (SELECT unnest(labels) AS wanted_label, generate_subscripts(labels, 1) AS pydemo_position)
+FROM (
+    SELECT
+        unnest(labels) AS wanted_label,
+        generate_subscripts(labels, 1) AS pydemo_position
+)
 INNER JOIN (SELECT COLUMNS(*) AS "pydemo_\0" FROM query_table(strata_relation)) -- noqa: RF05
     ON wanted_label = pydemo_stratum
 WHERE list_contains(internal.areas_in(labels), pydemo_area);
 
 -- A sentence with the labels most like one that is not there. Nothing is read for a NULL.
 CREATE MACRO internal.nearest_labels(lost_label) AS (
-    SELECT ' The nearest: ' || array_to_string(min_by(candidate, (
-        damerau_levenshtein(lower(timeless), regexp_replace(lower(lost), '/\d+(-\d+)?/', '/')),
-        abs(year - try_cast(regexp_extract(lost, '/(\d{4})\b', 1) AS INTEGER)),
-        candidate
-    ), 3), ', ') || '.'
+    SELECT
+        ' The nearest: ' || array_to_string(min_by(candidate, (
+            damerau_levenshtein(lower(timeless), regexp_replace(lower(lost), '/\d+(-\d+)?/', '/')),
+            abs(year - try_cast(regexp_extract(lost, '/(\d{4})\b', 1) AS INTEGER)),
+            candidate
+        ), 3), ', ') || '.'
     FROM (
         SELECT DISTINCT
             lost,
@@ -25,29 +30,40 @@ CREATE MACRO internal.nearest_labels(lost_label) AS (
                 internal.place_label(dataset, area, subgroup), year, year_to, sex
             ) AS candidate
         FROM internal.input_row
-        CROSS JOIN (SELECT lost_label AS lost WHERE lost_label IS NOT NULL)
+        CROSS JOIN (SELECT lost_label AS lost WHERE lost_label IS NOT NULL) -- noqa: LT14
     )
 );
 
--- The rows of internal.stratum for a list of labels, or an error.
-CREATE MACRO internal.labelled(labels) AS TABLE
-WITH every_stratum AS (SELECT * FROM internal.stratum),
+-- The same with one row for each label, or an error. `complaint` words it for a label `asked_for`
+-- that is not there. The window also keeps a caller's filter from getting below the guard.
+CREATE MACRO internal.one_each(strata_relation, labels, complaint) AS TABLE
+WITH asked AS (
+    SELECT
+        unnest(labels) AS asked_for,
+        generate_subscripts(labels, 1) AS position
+),
 
 found AS (
     SELECT
         *,
         if(stratum IS NULL, coalesce(asked_for, ''), NULL) AS unknown_label
-    FROM (SELECT unnest(labels) AS asked_for, generate_subscripts(labels, 1) AS position)
-    LEFT JOIN internal.named('every_stratum', labels) USING (position)
+    FROM asked
+    LEFT JOIN internal.named(strata_relation, labels) USING (position)
 )
 
--- The window also keeps a caller's filter from getting below the guard.
 SELECT * EXCLUDE (asked_for, unknown_label)
 FROM found
-WHERE if(unknown_label IS NULL, TRUE, error(concat(
-    internal.no_such_stratum(asked_for), internal.nearest_labels(unknown_label)
-)))
+WHERE
+    if(
+        unknown_label IS NULL, TRUE,
+        error(concat(complaint, internal.nearest_labels(unknown_label)))
+    )
 QUALIFY if(count(*) OVER (PARTITION BY position) = 1, TRUE, error(internal.shared_label(stratum)));
+
+CREATE MACRO internal.labelled(labels) AS TABLE
+WITH every_stratum AS (SELECT * FROM internal.stratum)
+
+SELECT * FROM internal.one_each('every_stratum', labels, internal.no_such_stratum(asked_for));
 
 -- The one row of a stratum that has a life table, or an error.
 CREATE MACRO internal.usable_stratum(label) AS TABLE

@@ -39,7 +39,7 @@ with_stocks AS (
         list({ 'year': year, 'stock': internal.of_measure(series, 'population_jan1')[1] })
         FILTER (WHERE 'population_jan1' IN totals) OVER (
             PARTITION BY area, dataset, subgroup, sex ORDER BY year
-            RANGE BETWEEN CURRENT ROW AND (year_to - year + 1) FOLLOWING
+            RANGE BETWEEN CURRENT ROW AND (year_to - year + 1) FOLLOWING -- noqa: PRS
         ) AS stocks
     FROM gathered
 ),
@@ -56,7 +56,10 @@ with_terms AS (
             list_transform(stocks, lambda one: (
                 one.stock, if(one.year IN (year, year_to + 1), 0.5, 1)::DOUBLE
             )),
-            [(internal.of_measure(terms, people)[1], if(people = 'exposure', 1, year_to - year + 1))]
+            [(
+                internal.of_measure(terms, people)[1],
+                if(people = 'exposure', 1, year_to - year + 1)
+            )]
         ) AS weighted,
         if(people IS NULL, list_filter(range(year, year_to + 2), lambda needed: (
             NOT coalesce(needed IN list_transform(stocks, lambda one: one.year), FALSE)
@@ -132,15 +135,17 @@ SELECT
                 NULL, 'no_mortality',
                 'has no deaths or death rates, and so no life table. Load them to get one.'
             )
-        WHEN basis IS NULL THEN (NULL, 'missing_exposure', format(
-            'has deaths but no exposure at any age. Load exposure or population for it, or '
-            || 'population_jan1 for {}.', array_to_string(absent_stocks, ', ')
-        ))
-        WHEN basis = 'counts' AND count_ages IS NULL THEN (first_ages[1], 'first_ages_differ', format(
-            'has counts from age {0}, but some of its deaths or exposure start only at age {1}. '
-            || 'Add the missing ages, or start all at age {1}, and load again with --replace.',
-            first_ages[1], first_ages[-1]
-        ))
+        WHEN basis IS NULL
+            THEN (NULL, 'missing_exposure', format(
+                'has deaths but no exposure at any age. Load exposure or population for it, or '
+                || 'population_jan1 for {}.', array_to_string(absent_stocks, ', ')
+            ))
+        WHEN basis = 'counts' AND count_ages IS NULL
+            THEN (first_ages[1], 'first_ages_differ', format(
+                'has counts from age {0}, but some of its deaths or exposure start only at age '
+                || '{1}. Add the missing ages, or start all at age {1}, and load again with '
+                || '--replace.', first_ages[1], first_ages[-1]
+            ))
         WHEN FALSE IN list_transform(published_terms, lambda term: term.ages = published_ages)
             THEN (
                 NULL, 'cause_grids_differ',

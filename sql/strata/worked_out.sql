@@ -2,7 +2,8 @@
 -- with the `obstacles` to one.
 --
 -- A caller's filter on `area` must reach the rows. So the area is a key of every group and window,
--- and the life tables meet their sources in a union, which passes the filter to both, not in a join.
+-- and the life tables meet their sources in a union, which passes the filter to both, not in a
+-- join.
 CREATE MACRO internal.worked_out(row_relation) AS TABLE
 WITH own_series AS (SELECT * FROM internal.series_of(row_relation)),
 
@@ -48,9 +49,12 @@ judged AS (
     SELECT
         *,
         CASE
-            WHEN contradictions <> [] THEN list_transform(contradictions, lambda one: (
-                one.fault.age, one.fault.kind, internal.contradiction(one.measure, one.cause, one.fault)
-            ))
+            WHEN contradictions <> []
+                THEN
+                    list_transform(contradictions, lambda one: (
+                        one.fault.age, one.fault.kind,
+                        internal.contradiction(one.measure, one.cause, one.fault)
+                    ))
             WHEN lack IS NOT NULL THEN [lack]
             ELSE list_sort(list_transform(faults, lambda one: (
                 one.age, one.fault,

@@ -9,7 +9,8 @@ from pydemo.cli.methods import Measure, Method, Request
 from pydemo.cli.opening import open_database
 
 _WARNINGS = """SELECT message FROM data_problem
-WHERE area IN internal.areas_in([$1, $2]) AND stratum IN ($1, $2) AND severity = 'warning' ORDER BY stratum, age"""
+WHERE area IN internal.areas_in([$1, $2]) AND stratum IN ($1, $2) AND severity = 'warning'
+ORDER BY stratum, age"""
 
 
 def command(

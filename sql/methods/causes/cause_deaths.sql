@@ -1,5 +1,5 @@
--- The life table once for each cause, the remainder included, with the cause's `share` of the deaths.
--- Where causes come in wider groups, each age takes its group's shares.
+-- The life table once for each cause, the remainder included, with the cause's `share` of the
+-- deaths. Where causes come in wider groups, each age takes its group's shares.
 CREATE MACRO internal.cause_deaths(strata_relation, raises) AS TABLE
 WITH with_breakdowns AS (
     SELECT * FROM query_table(strata_relation)

@@ -1,6 +1,7 @@
 -- The life table without a cause: one row per stratum, cause and age. In: internal.cause_deaths,
--- whose `share` is the deleted part. Chiang's rule: the other causes keep their share R of the hazard
--- throughout a group, so p becomes p^R, and those who die live n - R (n - a) q / new q years in it.
+-- whose `share` is the deleted part. Chiang's rule: the other causes keep their share R of the
+-- hazard throughout a group, so p becomes p^R, and those who die live n - R (n - a) q / new q years
+-- in it.
 CREATE MACRO internal.cause_deleted(share_relation) AS TABLE
 WITH with_deletion AS (
     SELECT

@@ -42,8 +42,8 @@ met AS (
                 ))
                 THEN (
                     ages[1], 'cause_rates_on_other_ages',
-                    'has rates by cause on other age groups than its all-cause mortality. Load them '
-                    || 'on the same groups, or load deaths by cause.'
+                    'has rates by cause on other age groups than its all-cause mortality. Load '
+                    || 'them on the same groups, or load deaths by cause.'
                 )
             WHEN NOT list_contains(cause_ages, ages[1]) THEN (ages[1], 'causes_start_late', format(
                 'has a life table from age {}, but no causes from that age. Add the missing ages '

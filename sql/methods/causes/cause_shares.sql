@@ -4,9 +4,9 @@ CREATE MACRO internal.remainder() AS '(remainder)';
 CREATE MACRO internal.no_causes(label) AS
 label || ' has no causes of death. Load deaths or mx for it with a column cause.';
 
--- Adds `cause_list`, of which the last is the remainder, and for each its `shares` of the deaths at the
--- cause_ages. A missing value is 0 where the causes are complete; elsewhere it stays NULL and is
--- part of the remainder. With `cause_faults`, none of the stratum's causes can be used.
+-- Adds `cause_list`, of which the last is the remainder, and for each its `shares` of the deaths at
+-- the cause_ages. A missing value is 0 where the causes are complete; elsewhere it stays NULL and
+-- is part of the remainder. With `cause_faults`, none of the stratum's causes can be used.
 CREATE MACRO internal.with_causes(strata_relation) AS TABLE
 WITH summed AS (
     SELECT
@@ -30,7 +30,8 @@ levelled AS (
         list_position(list_transform(by_age, lambda cells, k: if(
             total IS NULL, list_count(cells) < len(cells), given_totals[k] IS NULL
         )), TRUE) AS unknown_at,
-        list_position(list_transform(known, lambda amount, k: amount > totals[k]), TRUE) AS excess_at
+        list_position(list_transform(known, lambda amount, k: amount > totals[k]), TRUE)
+            AS excess_at
     FROM summed
 ),
 

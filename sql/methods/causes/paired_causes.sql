@@ -68,25 +68,25 @@ cells AS (
     FROM internal.paired_rows('cause_pairs', shared)
 ),
 
-known AS (
+sifted AS (
     SELECT
         *,
-        list_filter(every_cause, lambda one: one.share1 + one.share2 IS NOT NULL) AS known_causes
+        list_filter(every_cause, lambda one: one.share1 + one.share2 IS NOT NULL) AS known
     FROM cells
 ),
 
 with_remainder AS (
     SELECT
         *,
-        known_causes || if(has_remainder, [{
+        known || if(has_remainder, [{
             'cause': internal.remainder(),
-            'share1': internal.rest_of(whole1[k], list_transform(known_causes, lambda one: one.share1)),
-            'share2': internal.rest_of(whole2[k], list_transform(known_causes, lambda one: one.share2)),
+            'share1': internal.rest_of(whole1[k], list_transform(known, lambda one: one.share1)),
+            'share2': internal.rest_of(whole2[k], list_transform(known, lambda one: one.share2)),
             'merged': list_transform(every_cause, lambda one: (
                 if(one.share1 + one.share2 IS NULL, one.cause, NULL)
             ))
         }], []) AS causes
-    FROM known
+    FROM sifted
 )
 
 SELECT * FROM internal.paired_rates('with_remainder');

@@ -2,8 +2,8 @@ CREATE MACRO internal.cause_names(names) AS
 nullif(array_to_string(list_sort(list_distinct(names)), '; '), '');
 
 -- Shares each age's contribution between causes: one row per pair, age group and cause.
--- In: rows of internal.paired_causes with `contribution` and `per_rate`, the contribution per unit of
--- m2 - m1 while a is held. A cause gets per_rate times the change in its own rate, so nothing is
+-- In: rows of internal.paired_causes with `contribution` and `per_rate`, the contribution per unit
+-- of m2 - m1 while a is held. A cause gets per_rate times the change in its own rate, so nothing is
 -- divided by m2 - m1. The little that is left comes from the difference in a, and goes by share of
 -- deaths.
 CREATE MACRO internal.split_by_cause(effect_relation) AS TABLE

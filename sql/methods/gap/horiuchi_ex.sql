@@ -4,7 +4,9 @@ CREATE MACRO internal.horiuchi_ex(row_relation) AS TABLE
 WITH both_rates AS (
     SELECT
         *,
-        coalesce(max(if(n IS NULL, m2 / m1, NULL)) OVER (PARTITION BY area, kind, year, sex, base, other), 1) AS ratio
+        coalesce(max(if(n IS NULL, m2 / m1, NULL)) OVER (
+            PARTITION BY area, kind, year, sex, base, other
+        ), 1) AS ratio
     FROM internal.paired_rates(row_relation)
 ),
 

@@ -27,7 +27,8 @@ FROM internal.chosen_measure('end_rates', measure_name);
 -- The gap that `pydemo compare` explains, and the age that it is measured from.
 CREATE MACRO internal.measure_gap(base_name, other_name, measure_name, lowest, highest) AS TABLE
 WITH both_rates AS MATERIALIZED (
-    SELECT * FROM internal.measured_rates(base_name, other_name, measure_name, NULL, lowest, highest)
+    SELECT *
+    FROM internal.measured_rates(base_name, other_name, measure_name, NULL, lowest, highest)
 )
 
 SELECT

@@ -17,12 +17,13 @@ parts AS (
         md5(concat_ws('|', measure, cause, ages::VARCHAR, amounts::VARCHAR)) AS part
     FROM sides
     INNER JOIN internal.series_near('sides') AS series ON label = series.stratum
-    WHERE if(
-        is_own,
-        -- Mortality loaded beside a kept schedule could displace it, so that counts as a change.
-        list_contains(measures, measure) OR measure IN ('deaths', 'mx', 'qx', 'lx', 'ax'),
-        measure <> 'births' AND (measure <> 'population_jan1' OR method = 'split_ages')
-    )
+    WHERE
+        if(
+            is_own,
+            -- Mortality loaded beside a kept schedule could displace it, so that is a change.
+            list_contains(measures, measure) OR measure IN ('deaths', 'mx', 'qx', 'lx', 'ax'),
+            measure <> 'births' AND (measure <> 'population_jan1' OR method = 'split_ages')
+        )
     UNION ALL
     -- Exposure may rest on another year's population, and a closure on the other sex's deaths.
     SELECT

@@ -1,8 +1,8 @@
 CREATE VIEW internal.kept_label AS
 SELECT unnest([stratum, source]) AS label FROM internal.kept_stratum;
 
--- One row per stratum that still holds what pydemo.keep_schedule wrote. The relation has the rows of
--- internal.stratum for internal.kept_label.
+-- One row per stratum that still holds what pydemo.keep_schedule wrote. The relation has the rows
+-- of internal.stratum for internal.kept_label.
 CREATE MACRO internal.kept_schedules(strata_relation) AS TABLE
 WITH RECURSIVE recipes AS (SELECT * FROM internal.kept_stratum),
 

@@ -1,5 +1,5 @@
--- Sullivan's health expectancy: one row per stratum and age of its life table, in years. In: rows of
--- internal.with_prevalence.
+-- Sullivan's health expectancy: one row per stratum and age of its life table, in years. In: rows
+-- of internal.with_prevalence.
 --
 -- Variance from the survey: the sum over its groups of (person-years ahead)^2 p (1 - p) / N. Ages
 -- of one group share one estimate, so their years are summed before they are squared.

@@ -1,5 +1,5 @@
--- Adds to rows of internal.stratum the `health_ages` of its life table that prevalence covers, or the
--- `survey_fault` that says why the two cannot meet. `health_refusal` has any reason against it.
+-- Adds to rows of internal.stratum the `health_ages` of its life table that prevalence covers, or
+-- the `survey_fault` that says why the two cannot meet. `health_refusal` has any reason against it.
 CREATE MACRO internal.with_prevalence(strata_relation) AS TABLE
 WITH loaded AS (
     SELECT
@@ -28,11 +28,12 @@ judged AS (
         )[1]) AS stray_age,
         internal.holes(prevalences, survey_ages)[1] AS missing_age,
         CASE
-            WHEN stray_age IS NOT NULL THEN (stray_age, format(
-                'has a group of prevalence that starts at age {}, where its life table has none. '
-                || 'Load prevalence on the life table''s age groups or wider ones, up to {}+.',
-                stray_age, ages[-1]
-            ))
+            WHEN stray_age IS NOT NULL
+                THEN (stray_age, format(
+                    'has a group of prevalence that starts at age {}, where its life table has '
+                    || 'none. Load prevalence on the life table''s age groups or wider ones, up '
+                    || 'to {}+.', stray_age, ages[-1]
+                ))
             WHEN missing_age IS NOT NULL THEN (missing_age, format(
                 'has no value for prevalence at age {}. Add it and load again with --replace. '
                 || 'Prevalence on wider age groups needs a file of its own.', missing_age

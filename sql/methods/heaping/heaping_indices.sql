@@ -96,7 +96,9 @@ WITH request AS (
 
 every_count AS (SELECT * FROM internal.counts_by_age),
 
-own_counts AS (SELECT * FROM request CROSS JOIN internal.named('every_count', [internal.as_label(label)])),
+own_counts AS (
+    SELECT * FROM request CROSS JOIN internal.named('every_count', [internal.as_label(label)])
+),
 
 found AS (
     SELECT * FROM internal.heaping_indices('own_counts', youngest, oldest)
@@ -106,10 +108,12 @@ found AS (
 SELECT found.*
 FROM internal.labelled([internal.as_label(label)]) AS asked
 LEFT JOIN found ON TRUE
-WHERE if(measure IS NULL, error(
-    asked.stratum || ' has no deaths, exposure or population by single ages throughout the range. '
-    || 'Load them, or choose from_age and to_age: Whipple''s index needs 5 ages and Myers''s 20.'
-), TRUE)
+WHERE
+    if(measure IS NULL, error(
+        asked.stratum || ' has no deaths, exposure or population by single ages throughout the '
+        || 'range. Load them, or choose from_age and to_age: Whipple''s index needs 5 ages and '
+        || 'Myers''s 20.'
+    ), TRUE)
 -- There are only four measures. The limit keeps a caller's filter from getting below the guard.
 ORDER BY measure
 LIMIT 4;

@@ -8,14 +8,17 @@ WITH met AS (
         internal.summed_to_grid(amounts1, ages1, shared) AS counts1,
         internal.summed_to_grid(amounts2, ages2, shared) AS counts2
     FROM internal.met(side_relation, ages1, ages2, '', CASE
-        WHEN ages1[1] <> ages2[1] THEN format(
-            '{} starts at age {} and {} at {}. Load both from the same age, with 0 for none.',
-            stratum1, ages1[1], stratum2, ages2[1]
-        )
-        WHEN NOT list_has_any(ages1[2:], ages2) THEN format(
-            '{} and {} share no age groups. Load them on groups with common bounds.',
-            stratum1, stratum2
-        )
+        WHEN ages1[1] <> ages2[1]
+            THEN format(
+                '{} starts at age {} and {} at {}. Load both from the same age, with 0 for none.',
+                stratum1, ages1[1], stratum2, ages2[1]
+            )
+        WHEN NOT list_has_any(ages1[2:], ages2)
+            THEN
+                format(
+                    '{} and {} share no age groups. Load them on groups with common bounds.',
+                    stratum1, stratum2
+                )
         WHEN asked_mean_age1 NOT BETWEEN list_max(list_intersect(ages1, ages2)) AND 130
             THEN internal.bad_open_mean_age(
                 asked_mean_age1, 'the pair', list_max(list_intersect(ages1, ages2))

@@ -1,10 +1,12 @@
 -- Why a population has no age structure, after its label; NULL if it has one.
 CREATE MACRO internal.structure_fault(in_measure, missing_ages, people, group_count) AS
 CASE
-    WHEN missing_ages <> [] THEN format(
-        'has no {} at age {}. Add it (0 for none) and load again with --replace.',
-        in_measure, internal.number_runs(missing_ages)
-    )
+    WHEN missing_ages <> []
+        THEN
+            format(
+                'has no {} at age {}. Add it (0 for none) and load again with --replace.',
+                in_measure, internal.number_runs(missing_ages)
+            )
     WHEN people = 0 THEN 'has nobody in it, and so no age structure. Choose another stratum.'
     WHEN group_count = 1 THEN 'has a single age group. Load its population by age, with --replace.'
 END;
@@ -54,7 +56,7 @@ sexes AS (
 every_structure AS (
     SELECT
         * EXCLUDE (loaded, shared_ages),
-        unnest(loaded || if(shared_ages IS NULL, [], [{
+        unnest(loaded || if(shared_ages IS NULL, [], [{ -- noqa: AL03
             'sex': 'total', 'measure': loaded[1].measure, 'fault': NULL, 'is_loaded': FALSE,
             'ages': shared_ages, 'amounts': internal.summed_series(loaded, shared_ages)
         }]), max_depth := 2)
@@ -80,22 +82,13 @@ SELECT * FROM internal.structures('every_series');
 
 -- The usable structures for a list of labels, each with its `position`, or an error.
 CREATE MACRO internal.usable_structures(labels) AS TABLE
-WITH every_structure AS (SELECT * FROM internal.structure),
+WITH every_structure AS (SELECT * FROM internal.structure)
 
-found AS (
-    SELECT
-        *,
-        if(ages IS NULL, coalesce(asked_for, ''), NULL) AS unknown_label
-    FROM (SELECT unnest(labels) AS asked_for, generate_subscripts(labels, 1) AS position)
-    LEFT JOIN internal.named('every_structure', labels) USING (position)
-)
-
-SELECT * EXCLUDE (asked_for, unknown_label, is_loaded, refusal)
-FROM found
-WHERE internal.unless_refused(if(unknown_label IS NULL, refusal, concat(
-    'There is no population for ''', asked_for, '''. Load population_jan1, population or ',
-    'exposure for it; a total needs both sexes alike. A label reads ',
-    '[dataset:]area[/subgroup]/period/sex, and `pydemo list` shows what is loaded.',
-    internal.nearest_labels(unknown_label)
-)))
-QUALIFY if(count(*) OVER (PARTITION BY position) = 1, TRUE, error(internal.shared_label(stratum)));
+SELECT * EXCLUDE (is_loaded, refusal)
+FROM
+    internal.one_each('every_structure', labels, concat(
+        'There is no population for ''', asked_for, '''. Load population_jan1, population or ',
+        'exposure for it; a total needs both sexes alike. A label reads ',
+        '[dataset:]area[/subgroup]/period/sex, and `pydemo list` shows what is loaded.'
+    ))
+WHERE internal.unless_refused(refusal);

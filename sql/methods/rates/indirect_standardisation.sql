@@ -1,6 +1,6 @@
 -- Indirect standardisation: one row per pair. The other's deaths are set against those expected of
--- its exposure at the base's death rates. That exposure keeps its own age groups, since the method is
--- meant for deaths that are not known by age.
+-- its exposure at the base's death rates. That exposure keeps its own age groups, since the method
+-- is meant for deaths that are not known by age.
 CREATE MACRO internal.indirect_standardisation(side_relation, z_value) AS TABLE
 WITH rate_sides AS (
     SELECT
@@ -62,7 +62,8 @@ WHERE internal.is_admitted(coalesce(
 CREATE VIEW indirect_standardisation AS
 WITH sides AS (SELECT * FROM internal.compared_side)
 
-SELECT * EXCLUDE (asked_grid) FROM internal.indirect_standardisation('sides', internal.z_score(0.95));
+SELECT * EXCLUDE (asked_grid)
+FROM internal.indirect_standardisation('sides', internal.z_score(0.95));
 
 CREATE MACRO indirect_standardisation(base, other, level := 0.95) AS TABLE
 WITH sides AS (

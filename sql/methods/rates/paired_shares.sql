@@ -1,6 +1,6 @@
 -- The counts of pairs, one row per age group: each side's death rate, share of the exposure, and
--- totals. They need no life table. In m1 and m2, a group that is empty on one side takes the other's
--- rate, so that all of its effect is one of composition.
+-- totals. They need no life table. In m1 and m2, a group that is empty on one side takes the
+-- other's rate, so that all of its effect is one of composition.
 CREATE MACRO internal.paired_shares(side_relation) AS TABLE
 WITH regrouped AS (
     SELECT

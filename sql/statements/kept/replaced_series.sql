@@ -1,4 +1,5 @@
--- The series that make room for pydemo_plan. Only kept ones go; the load refuses to overwrite others.
+-- The series that make room for pydemo_plan. Only kept ones go; the load refuses to overwrite
+-- others.
 WITH replaced AS (
     SELECT
         stratum AS label,

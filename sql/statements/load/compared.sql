@@ -26,7 +26,8 @@ compared AS (
     LEFT JOIN pydemo_series AS new USING (stratum, measure, cause)
 )
 
--- Replacing a measure by cause replaces its whole list of causes, or renamed ones would count twice.
+-- Replacing a measure by cause replaces its whole list of causes, or renamed ones would count
+-- twice.
 SELECT
     * EXCLUDE (differs),
     position IS NOT NULL AND coalesce(differs, FALSE) AS differs,

@@ -4,7 +4,7 @@ SELECT DISTINCT
     area,
     internal.stratum_label(internal.place_label(dataset, area, subgroup), year, year_to, sex)
         AS stratum
-FROM (SELECT DISTINCT dataset, area, subgroup, year, year_to, sex FROM internal.input_row) -- noqa: LT09
+FROM (SELECT DISTINCT COLUMNS('^(dataset|area|subgroup|year|year_to|sex)$') FROM internal.input_row)
 UNION
 SELECT
     coalesce(dataset, '') AS dataset,
