@@ -1,98 +1,93 @@
 -- Ageing as momentum, fertility, mortality and migration: one row per sex, age group and factor.
--- Momentum is the held effect. Each other factor gets its Shapley value: the mean, over the six
--- orders of switching the three from held to real rates, of what its own switch changes.
-CREATE MACRO internal.ageing_shapley(request_relation) AS TABLE
-WITH totalled AS (
+-- Momentum is Hristov's held effect. Each other factor gets its value (L. S. Shapley, "A value for
+-- n-person games", 1953): the mean, over the six orders of switching the three from held to real
+-- rates, of what its own switch changes.
+CREATE MACRO internal.ageing_shapley(request_relation, series_relation, group_bounds) AS TABLE
+WITH plans AS (SELECT * FROM internal.cohort_plan(request_relation, series_relation)),
+
+flows AS (SELECT * FROM internal.cohort_steps('plans', series_relation)),
+
+totals AS (
     SELECT
         *,
-        if(run.options.bounds IS NULL, run.first_age, internal.asked_group(run, age)) AS first_age,
         sum(population_start) OVER of_scenario AS total_start,
         sum(population) OVER of_scenario AS total_end,
         sum(midpoint * population_start) OVER of_scenario / total_start AS mean_age_start
     FROM
-        internal.ageing_scenarios(request_relation, [
-            [], ['fertility'], ['mortality'], ['migration'],
-            ['fertility', 'mortality'], ['fertility', 'migration'], ['mortality', 'migration'],
-            ['fertility', 'mortality', 'migration']
+        internal.ageing_scenarios('flows', [
+            'none', 'fertility', 'mortality', 'migration',
+            'fertility, mortality', 'fertility, migration', 'mortality, migration',
+            'fertility, mortality, migration'
         ])
-    WINDOW of_scenario AS (PARTITION BY sex, scenario)
+    WINDOW of_scenario AS (PARTITION BY area, place, from_year, to_year, sex, scenario)
 ),
 
-by_factor AS (
+effects AS (
     SELECT
         *,
-        internal.share_effect(
-            midpoint,
-            mean_age_start,
-            if(total_end > 1e-9 * total_start, population / total_end, NULL)
-            - population_start / total_start
-        ) AS scenario_effect,
-        unnest(['momentum', 'fertility', 'mortality', 'migration']) AS factor
-    FROM totalled
+        if(bounds IS NULL, first_age, internal.asked_group(age, first_age, open_age, bounds, place))
+            AS group_age,
+        if(total_end > 1e-9 * total_start, population / total_end, NULL) AS share_end,
+        internal.share_effect(midpoint, mean_age_start, share_end - population_start / total_start)
+            AS scenario_effect,
+        if(scenario = 'none', 0, len(string_split(scenario, ','))) AS switched
+    FROM (SELECT group_bounds::DOUBLE[] AS bounds)
+    CROSS JOIN totals
 ),
 
 -- In sixths: how many orders arrive at a scenario by the factor's switch, or leave it by that.
 weighted AS (
     SELECT
         *,
+        unnest(['momentum', 'fertility', 'mortality', 'migration']) AS factor,
         CASE
-            WHEN factor = 'momentum' THEN if(scenario = [], 6, 0)
-            WHEN factor IN scenario THEN [2, 1, 2][len(scenario)]
-            ELSE -[2, 1, 2][len(scenario) + 1]
+            WHEN factor = 'momentum' THEN if(switched = 0, 6, 0)
+            WHEN factor IN scenario THEN [2, 1, 2][switched]
+            ELSE -[2, 1, 2][switched + 1]
         END AS sixths
-    FROM by_factor
+    FROM effects
 )
 
 SELECT
-    any_value(run).place AS place,
-    any_value(run).from_year AS from_year,
-    any_value(run).to_year AS to_year,
+    COLUMNS(internal.period_columns()),
     sex,
-    first_age AS age,
-    if(count(n) = count(*), max(weighted.age + n) - first_age, NULL) AS n,
+    group_age AS age,
+    if(count(n) = count(*), max(weighted.age + n - group_age), NULL) AS n,
     factor,
     if(count(scenario_effect) = count(*), sum(sixths * scenario_effect) / 6, NULL) AS effect,
     CASE
         WHEN count(scenario_effect) < count(*) THEN 'nobody left at held rates'
         WHEN bool_or(runs_negative) THEN 'negative projected population'
-        WHEN bool_or(run.open_group_is_rough) THEN internal.rough_open_group()
+        WHEN bool_or(open_group_is_rough) THEN internal.rough_open_group()
     END AS unreliable,
     any_value(note) AS note
 FROM weighted
 WHERE sixths <> 0
-GROUP BY sex, first_age, factor;
+GROUP BY ALL;
 
 CREATE VIEW ageing_shapley AS
-SELECT * FROM internal.cohort_period AS periods
-CROSS JOIN LATERAL (
-    WITH arguments AS (
-        SELECT * FROM internal.cohort_request(
-            periods.place, periods.from_year, periods.to_year, raising := FALSE
-        )
-    ),
+WITH requests AS (SELECT * FROM internal.cohort_periods('all', [5, 10])),
 
-    request AS (SELECT * FROM internal.ageing_request('arguments', 'all', NULL))
+their_series AS (SELECT * FROM internal.cohort_series)
 
-    SELECT * EXCLUDE (place, from_year, to_year, age, n) FROM internal.ageing_shapley('request')
-);
+SELECT * EXCLUDE (age, n) FROM internal.ageing_shapley('requests', 'their_series', NULL);
 
 CREATE MACRO ageing_shapley(
     place, from_year, to_year, age_groups := NULL,
     sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
 ) AS TABLE
-WITH arguments AS (
+WITH request AS (
     SELECT * FROM internal.cohort_request(
-        place, from_year, to_year, of_sex := sex, with_births := births, boys_per_girl := sex_ratio,
-        top_age := open_age, top_mean_age := open_mean_age
+        'all', place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
     )
 ),
 
-request AS (SELECT * FROM internal.ageing_request('arguments', 'all', age_groups))
+its_series AS (SELECT * FROM internal.series_at(place))
 
-SELECT * FROM internal.ageing_shapley('request') AS result
+SELECT * EXCLUDE (dataset, area, subgroup)
+FROM internal.ageing_shapley('request', 'its_series', age_groups) AS result
 ORDER BY
-    result.sex, result.age,
-    list_position(['momentum', 'fertility', 'mortality', 'migration'], result.factor);
+    result.sex, age, list_position(['momentum', 'fertility', 'mortality', 'migration'], factor);
 
 COMMENT ON VIEW ageing_shapley IS
 'The change in mean age as momentum, fertility, mortality and migration, in every period of five
@@ -106,8 +101,4 @@ COMMENT ON COLUMN ageing_shapley.factor IS
 'momentum: the starting age structure at held rates. fertility, mortality, migration: the change
 in those rates since the preceding period.';
 COMMENT ON COLUMN ageing_shapley.unreliable IS 'Why the effect is doubtful; else NULL.';
-COMMENT ON COLUMN ageing_shapley.from_year IS 'The 1 January that the period starts on.';
-COMMENT ON COLUMN ageing_shapley.to_year IS 'The 1 January that the period ends on.';
 COMMENT ON COLUMN ageing_shapley.effect IS 'Years that the factor added to the mean age.';
-COMMENT ON COLUMN ageing_shapley.note IS
-'What stands in for data that are not loaded, or what to load; else NULL.';

@@ -1,11 +1,8 @@
--- Every intermediate of Hristov's model that has an age: one row per sex and five-year group.
-CREATE MACRO internal.ageing_steps(request_relation) AS TABLE
-WITH populations AS MATERIALIZED (SELECT * FROM internal.ageing_populations(request_relation))
-
+-- Every intermediate of E. Hristov's model (Ikonomicheska Misal 4/2008) that has an age: one row
+-- per sex and five-year group.
+CREATE MACRO internal.ageing_steps(request_relation, series_relation) AS TABLE
 SELECT
-    run.place,
-    run.from_year,
-    run.to_year,
+    COLUMNS(internal.period_columns()),
     sex,
     age,
     n,
@@ -35,41 +32,31 @@ SELECT
     migration_effect,
     internal.doubt_text([doubts]) AS unreliable,
     note
-FROM internal.ageing_effects('populations');
+FROM internal.ageing_model(request_relation, series_relation);
 
 CREATE VIEW ageing_steps AS
-SELECT * FROM internal.cohort_period AS periods
-CROSS JOIN LATERAL (
-    WITH arguments AS (
-        SELECT * FROM internal.cohort_request(
-            periods.place, periods.from_year, periods.to_year, raising := FALSE
-        )
-    ),
+WITH requests AS (SELECT * FROM internal.cohort_periods('any', [5, 10])),
 
-    request AS (SELECT * FROM internal.ageing_request('arguments', 'any', NULL))
+their_series AS (SELECT * FROM internal.cohort_series)
 
-    SELECT * EXCLUDE (place, from_year, to_year) FROM internal.ageing_steps('request')
-);
+SELECT * FROM internal.ageing_steps('requests', 'their_series');
 
 CREATE MACRO ageing_steps(
     place, from_year, to_year, factors := TRUE,
     sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
 ) AS TABLE
-WITH arguments AS (
+WITH request AS (
     SELECT * FROM internal.cohort_request(
-        place, from_year, to_year, of_sex := sex, with_births := births, boys_per_girl := sex_ratio,
-        top_age := open_age, top_mean_age := open_mean_age
+        if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'),
+        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
     )
 ),
 
-request AS (
-    SELECT * FROM internal.ageing_request(
-        'arguments', if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'), NULL
-    )
-)
+its_series AS (SELECT * FROM internal.series_at(place))
 
-SELECT * FROM internal.ageing_steps('request') AS result
-ORDER BY result.sex, result.age;
+SELECT * EXCLUDE (dataset, area, subgroup)
+FROM internal.ageing_steps('request', 'its_series') AS result
+ORDER BY result.sex, age;
 
 COMMENT ON VIEW ageing_steps IS
 'The populations, shares, flows and net effects behind the view ageing, by five-year group.
@@ -109,20 +96,5 @@ COMMENT ON COLUMN ageing_steps.net_deaths_migration IS
 COMMENT ON COLUMN ageing_steps.deaths_migration_effect IS
 'Gross effect of deaths and migration, in years: that of share_spread - share_start.';
 COMMENT ON COLUMN ageing_steps.unreliable IS 'Why the split of this row is unstable; else NULL.';
-COMMENT ON COLUMN ageing_steps.from_year IS 'The 1 January that the period starts on.';
-COMMENT ON COLUMN ageing_steps.to_year IS 'The 1 January that the period ends on.';
 COMMENT ON COLUMN ageing_steps.effect IS
 'Years added to the mean age: held_effect + changed_effect.';
-COMMENT ON COLUMN ageing_steps.held_effect IS
-'Years that would have been added at the rates of the preceding period.';
-COMMENT ON COLUMN ageing_steps.changed_effect IS
-'Years added because the rates changed since the preceding period.';
-COMMENT ON COLUMN ageing_steps.births_effect IS
-'Gross effect of births, in years. With the next two it adds up to the effect over all ages, not
-at each.';
-COMMENT ON COLUMN ageing_steps.deaths_effect IS
-'Gross effect of deaths, in years. It includes momentum of the age structure.';
-COMMENT ON COLUMN ageing_steps.migration_effect IS
-'Gross effect of net migration, in years. It includes momentum too.';
-COMMENT ON COLUMN ageing_steps.note IS
-'What stands in for data that are not loaded, or what to load; else NULL.';

@@ -1,11 +1,8 @@
--- Hristov's model in total, with the intermediates that have no age: one row per sex.
-CREATE MACRO internal.ageing_summary(request_relation) AS TABLE
-WITH populations AS MATERIALIZED (SELECT * FROM internal.ageing_populations(request_relation))
-
+-- E. Hristov's model (Ikonomicheska Misal 4/2008) in total, with the intermediates that have no
+-- age: one row per sex.
+CREATE MACRO internal.ageing_summary(request_relation, series_relation) AS TABLE
 SELECT
-    any_value(run).place AS place,
-    any_value(run).from_year AS from_year,
-    any_value(run).to_year AS to_year,
+    COLUMNS(internal.period_columns()),
     sex,
     any_value(mean_age_start) AS mean_age_start,
     sum(midpoint * share_end) AS mean_age_end,
@@ -25,41 +22,31 @@ SELECT
     any_value(beta) AS beta,
     internal.doubt_text(list(doubts)) AS unreliable,
     any_value(note) AS note
-FROM internal.ageing_effects('populations')
-GROUP BY sex;
+FROM internal.ageing_model(request_relation, series_relation)
+GROUP BY ALL;
 
 CREATE VIEW ageing_summary AS
-SELECT * FROM internal.cohort_period AS periods
-CROSS JOIN LATERAL (
-    WITH arguments AS (
-        SELECT * FROM internal.cohort_request(
-            periods.place, periods.from_year, periods.to_year, raising := FALSE
-        )
-    ),
+WITH requests AS (SELECT * FROM internal.cohort_periods('any', [5, 10])),
 
-    request AS (SELECT * FROM internal.ageing_request('arguments', 'any', NULL))
+their_series AS (SELECT * FROM internal.cohort_series)
 
-    SELECT * EXCLUDE (place, from_year, to_year) FROM internal.ageing_summary('request')
-);
+SELECT * FROM internal.ageing_summary('requests', 'their_series');
 
 CREATE MACRO ageing_summary(
     place, from_year, to_year, factors := TRUE,
     sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
 ) AS TABLE
-WITH arguments AS (
+WITH request AS (
     SELECT * FROM internal.cohort_request(
-        place, from_year, to_year, of_sex := sex, with_births := births, boys_per_girl := sex_ratio,
-        top_age := open_age, top_mean_age := open_mean_age
+        if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'),
+        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
     )
 ),
 
-request AS (
-    SELECT * FROM internal.ageing_request(
-        'arguments', if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'), NULL
-    )
-)
+its_series AS (SELECT * FROM internal.series_at(place))
 
-SELECT * FROM internal.ageing_summary('request') AS result
+SELECT * EXCLUDE (dataset, area, subgroup)
+FROM internal.ageing_summary('request', 'its_series') AS result
 ORDER BY result.sex;
 
 COMMENT ON VIEW ageing_summary IS
@@ -90,20 +77,5 @@ COMMENT ON COLUMN ageing_summary.beta IS
 'The spreading scales changes of share above the mean age by 1 + beta.';
 COMMENT ON COLUMN ageing_summary.unreliable IS
 'Why the split is unstable at some age; else NULL. The view ageing says at which.';
-COMMENT ON COLUMN ageing_summary.from_year IS 'The 1 January that the period starts on.';
-COMMENT ON COLUMN ageing_summary.to_year IS 'The 1 January that the period ends on.';
 COMMENT ON COLUMN ageing_summary.effect IS
 'Years added to the mean age: held_effect + changed_effect.';
-COMMENT ON COLUMN ageing_summary.held_effect IS
-'Years that would have been added at the rates of the preceding period.';
-COMMENT ON COLUMN ageing_summary.changed_effect IS
-'Years added because the rates changed since the preceding period.';
-COMMENT ON COLUMN ageing_summary.births_effect IS
-'Gross effect of births, in years. With the next two it adds up to the effect over all ages, not
-at each.';
-COMMENT ON COLUMN ageing_summary.deaths_effect IS
-'Gross effect of deaths, in years. It includes momentum of the age structure.';
-COMMENT ON COLUMN ageing_summary.migration_effect IS
-'Gross effect of net migration, in years. It includes momentum too.';
-COMMENT ON COLUMN ageing_summary.note IS
-'What stands in for data that are not loaded, or what to load; else NULL.';

@@ -1,90 +1,60 @@
--- What happened to each five-year cohort in each step: one row per step, sex and the age group that
--- the cohort ends in. Net migration is the residual, so it takes up every error in the data too.
-CREATE MACRO internal.cohort_flows(request_relation) AS TABLE
-WITH cells AS (
-    SELECT
-        run,
-        step_year,
-        internal.shown_sex(run, sex) AS shown_sex,
-        has_triangles,
-        unnest(range(1, len(ending) + 1)) AS slot,
-        unnest(starting) AS started,
-        unnest(ending) AS ended,
-        unnest(deaths) AS died,
-        unnest(migration) AS migrated
-    FROM internal.cohort_steps(request_relation)
-),
+-- The flows behind E. Hristov's model of ageing (Ikonomicheska Misal 4/2008): one row per step, sex
+-- and the age group that the cohort ends in. Net migration is the residual, errors and all.
+CREATE MACRO internal.cohort_flows(request_relation, series_relation) AS TABLE
+WITH plans AS (SELECT * FROM internal.cohort_plan(request_relation, series_relation)),
 
 summed AS (
     SELECT
-        any_value(run) AS run,
-        step_year,
-        shown_sex,
-        slot,
-        sum(started) AS started,
-        sum(ended) AS ended,
-        sum(died) AS died,
-        sum(migrated) AS migrated,
+        COLUMNS(internal.plan_columns() || ['step_year', 'age']),
+        coalesce(asked_sex, sex) AS shown_sex,
+        sum(starting) AS started,
+        sum(deaths) AS died,
+        sum(net_migration) AS migrated,
+        sum(ending) AS ended,
         bool_and(has_triangles) AS has_triangles
-    FROM cells
-    GROUP BY step_year, shown_sex, slot
+    FROM internal.cohort_steps('plans', series_relation)
+    GROUP BY ALL
 )
 
 SELECT
-    run.place,
-    step_year::INTEGER AS from_year,
-    step_year::INTEGER + 5 AS to_year,
+    COLUMNS(internal.period_columns()),
+    step_year::INTEGER AS step_year,
     shown_sex AS sex,
-    internal.group_age(run, slot) AS age,
-    internal.group_width(run, slot) AS n,
-    if(slot = 1, 0, started) AS population_start,
-    if(slot = 1, started, 0) AS births,
+    age,
+    internal.five_year_width(age, open_age) AS n,
+    if(age < 5, 0, started) AS population_start,
+    if(age < 5, started, 0) AS births,
     died AS deaths,
     migrated AS net_migration,
     ended AS population_end,
     died / nullif(started, 0) AS death_rate,
     migrated / nullif(started, 0) AS migration_rate,
-    CASE
-        WHEN NOT run.has_deaths THEN 'none'
-        WHEN has_triangles THEN 'triangles'
-        ELSE 'squares'
-    END AS deaths_from
-FROM summed
-WHERE slot > run.first_age // 5;
+    if(has_deaths, if(has_triangles, 'triangles', 'squares'), 'none') AS deaths_from
+FROM summed;
 
 CREATE VIEW cohort_flows AS
-WITH periods AS (
-    SELECT * FROM internal.cohort_period
-    WHERE to_year = from_year + 5
-)
+WITH requests AS (SELECT * FROM internal.cohort_periods('flows', [5])),
 
-SELECT * FROM periods
-CROSS JOIN LATERAL (
-    WITH arguments AS (
-        SELECT * FROM internal.cohort_request(
-            periods.place, periods.from_year, periods.to_year, raising := FALSE
-        )
-    ),
+their_series AS (SELECT * FROM internal.cohort_series)
 
-    request AS (SELECT * FROM internal.flows_request('arguments', FALSE))
-
-    SELECT * EXCLUDE (place, from_year, to_year) FROM internal.cohort_flows('request')
-);
+SELECT * EXCLUDE (step_year) FROM internal.cohort_flows('requests', 'their_series');
 
 CREATE MACRO cohort_flows(
     place, from_year, to_year, sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL
 ) AS TABLE
-WITH arguments AS (
+WITH request AS (
     SELECT * FROM internal.cohort_request(
-        place, from_year, to_year, of_sex := sex, with_births := births, boys_per_girl := sex_ratio,
-        top_age := open_age
+        'flows', place, from_year, to_year, sex, births, sex_ratio, open_age, NULL
     )
 ),
 
-request AS (SELECT * FROM internal.flows_request('arguments', FALSE))
+its_series AS (SELECT * FROM internal.series_at(place))
 
-SELECT * FROM internal.cohort_flows('request') AS result
-ORDER BY result.from_year, result.sex, result.age;
+SELECT
+    * EXCLUDE (dataset, area, subgroup, step_year) -- noqa: AM06
+    REPLACE (step_year AS from_year, step_year + 5 AS to_year)
+FROM internal.cohort_flows('request', 'its_series') AS result
+ORDER BY step_year, result.sex, age;
 
 COMMENT ON VIEW cohort_flows IS
 'Births, deaths and net migration of five-year cohorts, in the five years from every 1 January.
@@ -110,5 +80,3 @@ COMMENT ON COLUMN cohort_flows.migration_rate IS
 'Net migration per member at the start or per birth; NULL if none.';
 COMMENT ON COLUMN cohort_flows.deaths_from IS
 'What deaths were assigned to cohorts by: triangles, squares, or none loaded.';
-COMMENT ON COLUMN cohort_flows.from_year IS 'The 1 January that the period starts on.';
-COMMENT ON COLUMN cohort_flows.to_year IS 'The 1 January that the period ends on.';

@@ -1,97 +1,295 @@
--- The one row of a request that can be answered: the `pieces` to read, and the `run` with its
--- `depth` (the last tier that is complete), its open age and what is `lacking` beyond that depth.
--- A request that lacks a tier that it needs has a `refusal`.
-CREATE MACRO internal.cohort_plan(request_relation) AS TABLE
-WITH by_measure AS (
+-- Which series a request uses, and what is lacking.
+--
+-- Data come in tiers: 0, the populations at the request's dates; 1, its own steps; 2, the steps of
+-- the preceding period. A request's `depth` is the last tier that is complete.
+
+-- The age up to which a grid can be summed to five-year groups.
+CREATE MACRO internal.five_year_limit(age_list) AS
+CASE
+    WHEN len(age_list) = age_list[-1] - age_list[1] + 1 THEN age_list[-1] // 5 * 5
+    ELSE list_filter(
+        range(age_list[1] // 5 * 5 + 5, age_list[-1] + 6, 5),
+        lambda bound: NOT list_contains(age_list, bound)
+    )[1] - 5
+END;
+
+-- What a request has to read: one row per sex, step and `role`.
+CREATE MACRO internal.cohort_needs(request_relation, series_relation) AS TABLE
+WITH dated AS (
     SELECT
-        any_value(run) AS run,
-        needed_measure,
-        source_sex,
-        flatten(list(pieces)) AS pieces,
-        min(tier) FILTER (WHERE len(absent_years) + len(faults) > 0) AS broken_tier,
-        list_sort(list_distinct(flatten(list(absent_years)))) AS absent_years,
-        list_distinct(flatten(list(faults))) AS faults
-    FROM internal.cohort_sources(request_relation)
-    WHERE role <> 'all_births' OR len(absent_years) + len(faults) = 0
-    GROUP BY needed_measure, source_sex
+        *,
+        if(extent IN ('flows', 'rates'), [from_year], [from_year, to_year]) AS dates,
+        if(extent = 'ages', [], step_years) AS own_steps,
+        if(extent IN ('flows', 'rates', 'ages'), [], range(2 * from_year - to_year, from_year, 5))
+            AS held_steps,
+        list_min(dates || own_steps || held_steps) AS earliest,
+        greatest(dates[-1], list_max(own_steps) + 5) AS latest
+    FROM internal.apart(request_relation)
 ),
 
-whole AS (
+surveyed AS (
     SELECT
-        any_value(run) AS run,
-        flatten(list(pieces)) AS pieces,
+        dated.*,
+        coalesce(list(DISTINCT sex) FILTER (WHERE measure = 'population_jan1' AND year IN dates), [])
+            AS loaded_sexes,
+        coalesce(min(ages[1]) FILTER (WHERE measure = 'population_jan1'), 0) AS youngest_loaded,
+        count(*) FILTER (WHERE measure = 'births') > 0 AS births_loaded,
+        count(*) FILTER (WHERE measure = 'deaths') > 0 AS deaths_loaded,
+        count(*) FILTER (WHERE measure = 'population_jan1' AND year IN held_steps) > 0
+            AS preceding_loaded
+    FROM dated
+    LEFT JOIN query_table(series_relation) AS series
+        ON dated.area = series.area AND dated.place = series.place
+        AND year BETWEEN earliest AND latest
+    GROUP BY ALL
+),
+
+decided AS (
+    SELECT
+        COLUMNS(internal.period_columns()),
+        raises,
+        asked_sex,
+        asked_ratio,
+        asked_open_age,
+        asked_mean_age,
+        coalesce(asked_births, births_loaded OR youngest_loaded < 5) AS has_births,
+        has_births OR deaths_loaded AS has_deaths,
+        if(has_births, 0, youngest_loaded) AS first_age,
+        sign(len(own_steps)) + sign(len(held_steps)) AS last_tier,
+        CASE
+            WHEN extent = 'any' THEN 0
+            WHEN extent = 'as loaded' AND NOT preceding_loaded THEN if(has_births, 0, 1)
+            ELSE last_tier
+        END AS needed_tier,
+        CASE
+            WHEN asked_sex = 'male' AND has_births AND extent NOT IN ('flows', 'ages')
+                THEN ['female', 'male']
+            WHEN asked_sex <> 'total' THEN [asked_sex]
+            WHEN list_has_all(loaded_sexes, ['female', 'male']) THEN ['female', 'male']
+            WHEN 'total' IN loaded_sexes AND (asked_sex = 'total' OR len(loaded_sexes) = 1)
+                THEN ['total']
+            WHEN has_births OR asked_sex = 'total' OR loaded_sexes = [] THEN ['female', 'male']
+            ELSE list_filter(loaded_sexes, lambda one: one <> 'total')
+        END AS sexes,
+        unnest(dates || own_steps || held_steps) AS step_year,
+        unnest(repeat([0], len(dates)) || repeat([1], len(own_steps)) || repeat([2], len(held_steps)))
+            AS tier
+    FROM surveyed
+)
+
+SELECT
+    * EXCLUDE (sexes),
+    if(role = 'all_births' OR (role = 'births' AND asked_ratio IS NOT NULL), 'total', sex)
+        AS source_sex,
+    step_year + if(role = 'end', 5, 0) AS first_year,
+    first_year + if(measure = 'population_jan1', 0, 4) AS last_year
+FROM decided
+INNER JOIN (VALUES ('female'), ('male'), ('total')) AS every_sex (sex) ON sex IN sexes
+-- `all_births` is optional: it lends the mothers' ages to births that have only a sex.
+INNER JOIN (
+    VALUES ('date', 'population_jan1'), ('start', 'population_jan1'), ('end', 'population_jan1'),
+    ('deaths', 'deaths'), ('births', 'births'), ('all_births', 'births')
+) AS roles (role, measure) ON (role = 'date') = (tier = 0)
+WHERE (has_deaths OR measure <> 'deaths') AND (has_births OR measure <> 'births');
+
+-- What all rows of a request share from here on, and are grouped by.
+CREATE MACRO internal.request_columns(more) AS
+internal.period_columns()
+|| ['asked_sex', 'asked_ratio', 'asked_mean_age', 'has_births', 'has_deaths', 'first_age'] || more;
+
+CREATE MACRO internal.need_columns() AS
+internal.request_columns(['raises', 'asked_open_age', 'last_tier', 'needed_tier']);
+
+CREATE MACRO internal.plan_columns() AS
+internal.request_columns(['open_age', 'open_group_is_rough', 'depth', 'lacking']);
+
+-- One row per request: the series that it `uses`, its `depth`, its open age, and what is `lacking`
+-- beyond that depth. A request that lacks a tier that it needs has a `refusal`.
+CREATE MACRO internal.cohort_plan(request_relation, series_relation) AS TABLE
+WITH shapes AS (
+    SELECT
+        * EXCLUDE (ages, amounts, lower_triangles, fault),
+        ages[1] AS youngest,
+        ages[-1] AS oldest,
+        internal.five_year_limit(ages) AS top_age,
+        if(list_count(amounts) < len(amounts), internal.holes(amounts, ages), NULL) AS holes,
+        list_sum(amounts) = 0 AS is_empty,
+        internal.has_rough_open_group(amounts, ages) AS is_rough,
+        -- A true open group holds more than the single age before it.
+        ages[-1] - ages[-2] = 1 AND amounts[-1] <= amounts[-2] AS tapers,
+        if(fault IS NULL, NULL, stratum || ' ' || internal.contradiction(measure, cause, fault))
+            AS contradiction
+    FROM query_table(series_relation)
+),
+
+found AS (
+    SELECT
+        needs.*,
+        shapes.* EXCLUDE (place, dataset, area, subgroup, sex, measure)
+    FROM internal.cohort_needs(request_relation, series_relation) AS needs
+    LEFT JOIN shapes
+        ON needs.area = shapes.area AND needs.place = shapes.place
+        AND needs.measure = shapes.measure AND source_sex = shapes.sex
+        AND first_year <= year AND last_year >= year_to
+),
+
+-- Any last row is taken as open, so lost rows at the end show only against other series.
+judged AS (
+    SELECT
+        *,
+        cause = '' OR min(cause) OVER of_stratum <> '' AS is_counted,
+        greatest(asked_open_age, if(has_births, 50, 0)) AS needed_age,
+        measure || ' of ' || stratum || CASE
+            WHEN contradiction IS NOT NULL THEN NULL
+            WHEN holes IS NOT NULL THEN format(
+                ' at {}age {} (0 if there are none)',
+                if(measure = 'births', 'mother''s ', ''), internal.number_runs(holes)
+            )
+            WHEN measure = 'births' THEN NULL
+            WHEN youngest > first_age THEN format(
+                ' at age {} (0 if there are none)',
+                concat(first_age, '-' || nullif(youngest - 1, first_age))
+            )
+            WHEN role = 'date' AND is_empty THEN ' with somebody in it'
+            WHEN top_age < needed_age THEN ' in groups of at most five years up to age ' || needed_age
+            WHEN asked_open_age IS NOT NULL THEN NULL
+            WHEN top_age < least(oldest - 4, 75) OR top_age < first_age // 5 * 5 + 10
+                THEN format(' in groups of at most five years from age {} on', top_age)
+            WHEN
+                has_births AND oldest < 100 AND (
+                    oldest < max(oldest) OVER of_year
+                    OR (tapers AND oldest < max(oldest) OVER of_measure)
+                )
+                THEN format(
+                    ' above age {0} (or, if it does end in {0}+, give open_age := {1})',
+                    oldest, top_age
+                )
+        END AS remedy
+    FROM found
+    WINDOW
+        of_measure AS (PARTITION BY area, place, from_year, to_year, measure),
+        of_year AS (PARTITION BY area, place, from_year, to_year, measure, year, year_to),
+        of_stratum AS (PARTITION BY area, place, from_year, to_year, measure, stratum)
+),
+
+by_need AS (
+    SELECT
+        COLUMNS(internal.need_columns() || ['tier', 'sex', 'step_year', 'role', 'measure']),
+        source_sex,
+        range(min(first_year), min(last_year) + 1) AS needed_years,
+        coalesce(list(struct_pack(
+            tier, sex, step_year, role, stratum, measure, cause, top_age, remedy, contradiction,
+            years := range(year, year_to + 1), is_rough := is_rough AND role = 'date'
+        )) FILTER (WHERE is_counted), []) AS candidates,
+        flatten(list(DISTINCT range(year, year_to + 1)) FILTER (WHERE is_counted)) AS covered_years,
+        bool_or(year_to - year = 4) AND count(DISTINCT year) FILTER (WHERE year = year_to) < 5
+            AS prefers_whole_step
+    FROM judged
+    GROUP BY ALL
+),
+
+-- Periods that overlap would count events twice: single years win, then the step as a whole.
+chosen AS (
+    SELECT
+        *,
+        list_filter(candidates, lambda one: (
+            list_unique(covered_years) = len(covered_years)
+            OR len(one.years) = if(prefers_whole_step, 5, 1)
+        )) AS uses
+    FROM by_need
+),
+
+gaps AS (
+    SELECT
+        *,
+        flatten(list_transform(uses, lambda one: one.years)) AS found_years,
+        list_filter(needed_years, lambda one: NOT list_contains(found_years, one)) AS absent_years,
+        list_distinct(list_transform(uses, lambda one: one.remedy)) AS remedies,
+        list_distinct(list_transform(uses, lambda one: one.contradiction)) AS contradictions
+    FROM chosen
+),
+
+by_measure AS (
+    SELECT
+        COLUMNS(internal.need_columns()),
+        measure,
+        source_sex,
+        flatten(list(uses)) AS uses,
+        min(tier) FILTER (WHERE len(absent_years) + len(remedies) + len(contradictions) > 0)
+            AS broken_tier,
+        list_sort(list_distinct(flatten(list(absent_years)))) AS absent_years,
+        list_distinct(flatten(list(remedies))) AS remedies,
+        min(list_min(contradictions)) AS contradiction
+    FROM gaps
+    WHERE role <> 'all_births' OR len(absent_years) + len(remedies) = 0
+    GROUP BY ALL
+),
+
+by_request AS (
+    SELECT
+        COLUMNS(internal.need_columns()),
+        flatten(list(uses)) AS uses,
         min(broken_tier) AS broken_tier,
-        bool_or(needed_measure = 'births' AND source_sex <> 'total' AND len(absent_years) > 0)
-        AND bool_or(needed_measure = 'births' AND source_sex = 'total') AS births_lack_sex,
-        list_sort(coalesce(
-            list(format(
-                '{} ({}) for {}', needed_measure, source_sex, internal.number_runs(absent_years)
-            )) FILTER (WHERE len(absent_years) > 0),
-            []
-        )) || list_sort(flatten(list(faults))) AS wants
+        min(contradiction) AS contradiction,
+        list_sort(
+            list(format('{} ({}) for {}', measure, source_sex, internal.number_runs(absent_years)))
+            FILTER (WHERE len(absent_years) > 0)
+        ) AS absences,
+        list_sort(flatten(list(remedies))) AS remedies,
+        bool_or(measure = 'births' AND source_sex <> 'total' AND len(absent_years) > 0)
+        AND bool_or(measure = 'births' AND source_sex = 'total') AS births_lack_sex
     FROM by_measure
+    GROUP BY ALL
 ),
 
 measured AS (
     SELECT
-        *,
+        * EXCLUDE (uses),
         -- With births, the split by factor starts from the held rates: one tier alone is no use.
-        CASE
-            WHEN broken_tier IS NULL THEN run.last_tier
-            WHEN broken_tier = 2 AND run.has_births THEN 0
-            ELSE broken_tier - 1
-        END AS depth,
-        list_filter(pieces, lambda piece: piece.tier <= depth) AS used_pieces,
-        'Load ' || nullif(array_to_string(wants[1:12], '; '), '')
-        || if(len(wants) > 12, format('; and {} more.', len(wants) - 12), '.')
-        || if(births_lack_sex, ' Or give sex_ratio := 1.05 to split births of both sexes.', '')
-            AS lacking
-    FROM whole
+        if(broken_tier = 2 AND has_births, 0, coalesce(broken_tier - 1, last_tier)) AS depth,
+        list_filter(uses, lambda one: one.tier <= depth) AS uses,
+        list_concat(absences, remedies) AS wants
+    FROM by_request
 ),
 
 closed AS (
     SELECT
         *,
         -- Above 100 the cohorts are too small for rates.
-        coalesce(
-            run.asked_open_age,
-            least(100, list_min(list_transform(used_pieces, lambda piece: piece.top_age)))
-        )::INTEGER AS open_age
+        coalesce(asked_open_age, least(100, list_min(
+            list_transform(uses, lambda one: if(one.measure = 'births', NULL, one.top_age))
+        )))::INTEGER AS open_age,
+        if(has_births, 50, first_age // 5 * 5 + 10) AS lowest_open_age,
+        asked_mean_age IS NULL AND TRUE IN list_transform(uses, lambda one: one.is_rough)
+            AS open_group_is_rough,
+        nullif(concat_ws(
+            ' ',
+            contradiction,
+            'Load ' || nullif(array_to_string(wants[1:12], '; '), '')
+            || if(len(wants) > 12, format('; and {} more.', len(wants) - 12), '.'),
+            if(births_lack_sex, 'Or give sex_ratio := 1.05 to split births of both sexes.', NULL)
+        ), '') AS lacking
     FROM measured
 )
 
 SELECT
-    struct_insert(
-        run,
-        depth := depth,
-        open_age := open_age,
-        lacking := lacking,
-        open_group_is_rough := run.asked_mean_age IS NULL
-        AND TRUE IN list_transform(used_pieces, lambda piece: piece.is_rough)
-    ) AS run,
-    used_pieces AS pieces,
+    COLUMNS(internal.plan_columns()),
+    uses,
+    raises,
     CASE
-        WHEN run.place IS NULL OR run.place NOT IN (SELECT place FROM internal.series)
-            THEN concat(
-                'There is no place ''', run.place, '''. A place reads [dataset:]area[/subgroup]; ',
-                '`pydemo list` and the view stratum show what is loaded.'
+        WHEN depth < needed_tier THEN concat(
+            format('{} lacks data for {}-{}. ', place, from_year, to_year), lacking,
+            if(
+                depth >= 0 AND last_tier = 2,
+                ' The effect of each age needs none of it: call ageing with factors := false.',
+                ''
             )
-        WHEN depth < run.needed_tier
-            THEN concat(
-                format('{} lacks data for {}-{}. ', run.place, run.from_year, run.to_year),
-                lacking,
-                if(
-                    depth >= 0 AND run.last_tier = 2,
-                    ' The effect of each age needs none of it: call ageing with factors := false.',
-                    ''
-                )
-            )
-        WHEN open_age < if(run.has_births, 50, run.first_age // 5 * 5 + 10)
-            THEN format(
-                'open_age is {}, which leaves {} too few age groups. Give {} or more.',
-                open_age, run.place, if(run.has_births, 50, run.first_age // 5 * 5 + 10)
-            )
-        WHEN run.asked_mean_age NOT BETWEEN open_age AND 130
-            THEN internal.bad_open_mean_age(run.asked_mean_age, run.place, open_age)
+        )
+        WHEN open_age < lowest_open_age THEN format(
+            'open_age is {}, which leaves {} too few age groups. Give {} or more.',
+            open_age, place, lowest_open_age
+        )
+        WHEN asked_mean_age NOT BETWEEN open_age AND 130
+            THEN internal.bad_open_mean_age(asked_mean_age, place, open_age)
     END AS refusal
 FROM closed;

@@ -1,76 +1,167 @@
--- The size of each cohort as a step begins, by the group that it will end in: the newborn, each
--- group moved up by one, and the last two together.
-CREATE MACRO internal.starting_cohorts(newborn, population) AS
-[newborn] || population[1:-3] || [population[-2] + population[-1]];
+-- Five-year cohort flows, from the balance end = start - deaths + net migration (E. Hristov,
+-- Ikonomicheska Misal 4/2008). The paper does not split deaths between cohorts: that is our reading.
 
--- The flows of one request, a row per sex and year, as lists by five-year group. A row has the
--- population of a date (`stock`), the flows of the step that starts then, or both.
-CREATE MACRO internal.cohort_steps(request_relation) AS TABLE
-WITH gathered AS (
+-- The lower bound of the group that holds an age. Without births, the first can be narrower.
+CREATE MACRO internal.five_year_group(an_age, lowest, highest) AS
+greatest(lowest, least(an_age // 5 * 5, highest))::INTEGER;
+
+CREATE MACRO internal.five_year_width(group_age, highest) AS
+if(group_age < highest, 5 - group_age % 5, NULL);
+
+-- The share of a square's deaths in its lower triangle, where the triangles are not loaded.
+CREATE MACRO internal.lower_triangle_share(an_age) AS if(an_age = 0, 0.85, 0.5)::DOUBLE;
+
+-- The share of an age group's deaths at one of its ages: even, but mostly infants from age 0.
+CREATE MACRO internal.single_age_share(an_age, first_age, width) AS
+CASE
+    WHEN first_age > 0 OR width = 1 THEN 1 / width
+    WHEN an_age = 0 THEN 0.8
+    ELSE 0.2 / (width - 1)
+END;
+
+-- The share of one square whose cohort would have ended the step in the next age group, when the
+-- step has `years_left` after the square's year.
+CREATE MACRO internal.moving_share(an_age, years_left, lower_share) AS
+CASE sign(an_age % 5 + years_left - 4)
+    WHEN 1 THEN 1
+    WHEN 0 THEN 1 - lower_share
+    ELSE 0
+END;
+
+-- The deaths that move on, of a cell that may span several ages and years. `years_left` counts from
+-- its last year.
+CREATE MACRO internal.moving_deaths(
+    cell_deaths, lower_deaths, first_age, width, years_left, year_count
+) AS
+CASE
+    WHEN width IS NULL OR cell_deaths = 0 THEN 0
+    WHEN width = 1 AND year_count = 1
+        THEN cell_deaths * internal.moving_share(
+            first_age,
+            years_left,
+            coalesce(lower_deaths / cell_deaths, internal.lower_triangle_share(first_age))
+        )
+    ELSE cell_deaths / year_count * list_sum(list_transform(
+        range(width * year_count),
+        lambda square: internal.single_age_share(first_age + square % width, first_age, width)
+        * internal.moving_share(
+            first_age + square % width,
+            years_left + square // width,
+            internal.lower_triangle_share(first_age + square % width)
+        )
+    ))
+END;
+
+-- One row per request, sex, step and age group. `population` is that of the step's first day, where
+-- that is one of the request's dates. The flows are those of the cohort that ends in the group.
+CREATE MACRO internal.cohort_steps(plan_relation, series_relation) AS TABLE
+WITH used AS (
     SELECT
-        any_value(run) AS run,
-        sex,
-        step_year,
-        any_value(amounts) FILTER (WHERE role = 'date') AS stock,
-        any_value(open_years_of_age) AS open_years_of_age,
-        any_value(amounts) FILTER (WHERE role = 'start') AS opening,
-        any_value(amounts) FILTER (WHERE role = 'end') AS ending,
-        list(amounts) FILTER (WHERE role = 'deaths') AS death_lists,
-        list(amounts) FILTER (WHERE role = 'births') AS birth_lists,
-        list(amounts) FILTER (WHERE role = 'all_births' AND has_mother_ages) AS pattern_lists,
-        bool_and(has_triangles) FILTER (WHERE role = 'deaths') AS has_triangles,
-        bool_and(has_mother_ages) FILTER (WHERE role = 'births') AS has_own_pattern,
-        bool_and(has_mother_ages) FILTER (WHERE role = 'all_births') AS has_shared_pattern
-    FROM internal.five_year_pieces(request_relation)
-    GROUP BY sex, step_year
+        COLUMNS(internal.plan_columns()),
+        unnest(uses, recursive := TRUE)
+    FROM internal.apart(plan_relation)
+    WHERE internal.is_admitted(refusal, raises)
 ),
 
-totalled AS (
+series AS (
+    SELECT
+        COLUMNS(internal.plan_columns() || ['sex', 'step_year', 'role']),
+        ages,
+        ages[2:] AS next_ages,
+        amounts,
+        lower_triangles,
+        step_year + 4 - years[-1] AS years_left,
+        len(years) AS year_count,
+        coalesce(list_count(lower_triangles[1:-2]) = len(ages) - 1, FALSE) AS has_triangles,
+        measure = 'births' AND ages <> [0]
+        AND list_has_all(ages, range(greatest(20, ages[1] // 5 * 5 + 5), least(50, ages[-1]), 5))
+            AS has_mother_ages
+    FROM used
+    INNER JOIN (SELECT * EXCLUDE (dataset, subgroup, sex) FROM query_table(series_relation))
+        USING (area, place, stratum, measure, cause)
+),
+
+cells AS (
+    SELECT
+        * EXCLUDE (ages, next_ages, amounts, lower_triangles),
+        unnest(ages) AS cell_age,
+        unnest(next_ages) - cell_age AS width,
+        unnest(amounts) AS amount,
+        unnest(lower_triangles) AS lower_triangle
+    FROM series
+),
+
+-- Mothers under 15 count in 15-19, and those over 49 in 45-49.
+five_year_groups AS (
+    SELECT
+        COLUMNS(internal.plan_columns() || ['sex', 'step_year']),
+        if(
+            role IN ('births', 'all_births'),
+            internal.five_year_group(cell_age, 15, 45),
+            internal.five_year_group(cell_age, first_age, open_age)
+        ) AS age,
+        sum(if(role = 'date', amount, NULL)) AS population,
+        sum(if(role = 'date', amount * internal.midpoint(cell_age, width), NULL)) AS years_of_age,
+        sum(if(role = 'start', amount, NULL)) AS opening,
+        sum(if(role = 'end', amount, NULL)) AS ending,
+        sum(if(role = 'deaths', amount, 0)) AS deaths_at_age,
+        sum(if(role = 'deaths' AND cell_age < open_age, internal.moving_deaths(
+            amount, lower_triangle, cell_age, width, years_left, year_count
+        ), 0)) AS moving_on,
+        sum(if(role = 'births', amount, 0)) AS own_births,
+        sum(if(role = 'all_births', amount, 0)) AS all_births,
+        bool_and(role <> 'deaths' OR has_triangles) AS has_triangles,
+        bool_and(if(role = 'births', has_mother_ages, NULL)) AS has_own_ages,
+        bool_and(if(role = 'all_births', has_mother_ages, NULL)) AS has_lent_ages
+    FROM cells
+    -- Deaths below the first age of the population are not its own.
+    WHERE coalesce(cell_age + width > first_age, TRUE)
+    GROUP BY ALL
+),
+
+-- Where the place has no sexes, everybody of a mother's age stands in for the women.
+mothers AS (
     SELECT
         *,
-        coalesce(internal.summed_lists(death_lists), list_transform(ending, lambda nobody: 0))
-            AS deaths,
-        internal.summed_lists(if(has_own_pattern, birth_lists, pattern_lists)) AS pattern,
-        coalesce(list_sum(list_sort(flatten(birth_lists))), 0) * coalesce(CASE sex
-            WHEN 'male' THEN run.asked_ratio / (1 + run.asked_ratio)
-            WHEN 'female' THEN 1 / (1 + run.asked_ratio)
-        END, 1) AS births,
-        any_value(if(
-            sex = 'male',
-            NULL,
-            list_transform(range(4, 11), lambda i: 2.5 * (opening[i] + ending[i]))
-        )) OVER (PARTITION BY step_year) AS woman_years
-    FROM gathered
+        any_value(if(sex <> 'male' AND age BETWEEN 15 AND 45, 2.5 * (opening + ending), NULL))
+            OVER (PARTITION BY area, place, from_year, to_year, step_year, age) AS woman_years
+    FROM five_year_groups
 ),
 
 cohorts AS (
     SELECT
         *,
-        internal.starting_cohorts(births, opening) AS starting,
-        list_sum(pattern) AS pattern_total,
-        coalesce(has_own_pattern OR (has_shared_pattern AND pattern_total > 0), FALSE)
-            AS by_mother_age
-    FROM totalled
+        lag(opening) OVER by_age + if(age = open_age, opening, 0) AS five_years_younger,
+        deaths_at_age - moving_on + lag(moving_on, 1, 0) OVER by_age AS deaths,
+        sum(own_births) OVER of_step AS own_total,
+        sum(all_births) OVER of_step AS lent_total,
+        sum(woman_years) OVER of_step AS step_woman_years,
+        bool_and(has_own_ages) OVER of_step AS uses_own_ages,
+        bool_and(has_lent_ages) OVER of_step AS can_borrow_ages
+    FROM mothers
+    WINDOW
+        of_step AS (PARTITION BY area, place, from_year, to_year, sex, step_year),
+        by_age AS (of_step ORDER BY age)
 )
 
 SELECT
-    run,
-    sex,
-    step_year,
-    stock,
-    open_years_of_age,
-    starting,
+    COLUMNS(internal.plan_columns() || ['sex', 'step_year', 'age', 'population', 'years_of_age']),
+    own_total * coalesce(CASE sex
+        WHEN 'male' THEN asked_ratio / (1 + asked_ratio)
+        WHEN 'female' THEN 1 / (1 + asked_ratio)
+    END, 1) AS step_births,
+    if(age = first_age, step_births, five_years_younger) AS starting,
     ending,
     deaths,
-    list_transform(list_zip(starting, ending, deaths), lambda flows: flows[2] - flows[1] + flows[3])
-        AS migration,
+    ending - starting + deaths AS net_migration,
     has_triangles,
-    births,
-    by_mother_age,
-    if(
-        by_mother_age,
-        list_transform(pattern, lambda part: if(part = 0, 0, part * (births / pattern_total))),
-        NULL
-    ) AS mothers_births,
-    woman_years
+    coalesce(uses_own_ages OR (can_borrow_ages AND lent_total > 0), FALSE) AS by_mother_age,
+    CASE
+        WHEN age NOT BETWEEN 15 AND 45 OR step_births = 0 THEN 0
+        WHEN uses_own_ages THEN own_births * (step_births / own_total)
+        WHEN by_mother_age THEN all_births * (step_births / lent_total)
+        ELSE step_births / 7
+    END AS mothers_births,
+    woman_years,
+    step_woman_years
 FROM cohorts;

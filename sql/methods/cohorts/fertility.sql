@@ -1,74 +1,54 @@
--- Births per woman and year: one row per five-year step, child's sex and mother's age group.
--- Without mothers' ages there is one group, 15-49.
-CREATE MACRO internal.fertility(request_relation) AS TABLE
-WITH steps AS (
+-- The fertility that E. Hristov's model of ageing holds (Ikonomicheska Misal 4/2008), in births per
+-- woman and year: one row per step, child's sex and mother's age group, or 15-49 without her age.
+CREATE MACRO internal.fertility(request_relation, series_relation) AS TABLE
+WITH plans AS (SELECT * FROM internal.cohort_plan(request_relation, series_relation)),
+
+mothers AS (
     SELECT
         *,
-        bool_and(by_mother_age) OVER (PARTITION BY step_year) AS is_by_age
-    FROM internal.cohort_steps(request_relation)
-),
-
-cells AS (
-    SELECT
-        run,
-        step_year,
-        internal.shown_sex(run, sex) AS shown_sex,
-        if(is_by_age, 5, 35) AS n,
-        unnest(range(15, 50, n)) AS age,
-        unnest(if(is_by_age, mothers_births, [births])) AS born,
-        unnest(if(is_by_age, woman_years, [list_sum(woman_years)])) AS exposed
-    FROM steps
-    WHERE coalesce(run.asked_sex IN (sex, 'total'), TRUE)
+        bool_and(by_mother_age) OVER (PARTITION BY area, place, from_year, to_year, step_year)
+            AS is_by_age
+    FROM internal.cohort_steps('plans', series_relation)
+    WHERE age BETWEEN 15 AND 45
 )
 
 SELECT
-    any_value(run).place AS place,
-    step_year::INTEGER AS from_year,
-    step_year::INTEGER + 5 AS to_year,
-    shown_sex AS sex,
-    age::INTEGER AS age,
-    n,
-    sum(born) AS births,
-    any_value(exposed) AS exposure,
+    COLUMNS(internal.period_columns()),
+    step_year::INTEGER AS step_year,
+    coalesce(asked_sex, mothers.sex) AS sex,
+    if(is_by_age, mothers.age, 15) AS age,
+    if(is_by_age, 5, 35) AS n,
+    sum(mothers_births) AS births,
+    any_value(if(is_by_age, woman_years, step_woman_years)) AS exposure,
     births / nullif(exposure, 0) AS fertility_rate,
-    if(any_value(run).by_sex, NULL, 'No sexes: exposure counts men too.') AS note
-FROM cells
-GROUP BY step_year, shown_sex, cells.age, n;
+    if(bool_or(mothers.sex = 'total'), 'No sexes: exposure counts men too.', NULL) AS note
+FROM mothers
+WHERE coalesce(asked_sex IN (mothers.sex, 'total'), TRUE)
+GROUP BY ALL;
 
 CREATE VIEW fertility AS
-WITH periods AS (
-    SELECT * FROM internal.cohort_period
-    WHERE to_year = from_year + 5
-)
+WITH requests AS (SELECT * REPLACE (TRUE AS asked_births) FROM internal.cohort_periods('rates', [5])),
 
-SELECT * FROM periods
-CROSS JOIN LATERAL (
-    WITH arguments AS (
-        SELECT * FROM internal.cohort_request(
-            periods.place, periods.from_year, periods.to_year,
-            with_births := TRUE, raising := FALSE
-        )
-    ),
+their_series AS (SELECT * FROM internal.cohort_series)
 
-    request AS (SELECT * FROM internal.flows_request('arguments', TRUE))
-
-    SELECT * EXCLUDE (place, from_year, to_year) FROM internal.fertility('request')
-);
+SELECT * EXCLUDE (step_year) FROM internal.fertility('requests', 'their_series');
 
 CREATE MACRO fertility(
     place, from_year, to_year, sex := NULL, sex_ratio := NULL, open_age := NULL
 ) AS TABLE
-WITH arguments AS (
+WITH request AS (
     SELECT * FROM internal.cohort_request(
-        place, from_year, to_year, of_sex := sex, with_births := TRUE, boys_per_girl := sex_ratio,
-        top_age := open_age
+        'rates', place, from_year, to_year, sex, TRUE, sex_ratio, open_age, NULL
     )
 ),
 
-request AS (SELECT * FROM internal.flows_request('arguments', TRUE))
+its_series AS (SELECT * FROM internal.series_at(place))
 
-SELECT * FROM internal.fertility('request') AS result
-ORDER BY result.from_year, result.sex, result.age;
+SELECT
+    * EXCLUDE (dataset, area, subgroup, step_year) -- noqa: AM06
+    REPLACE (step_year AS from_year, step_year + 5 AS to_year)
+FROM internal.fertility('request', 'its_series') AS result
+ORDER BY step_year, result.sex, age;
 
 COMMENT ON VIEW fertility IS
 'Births per woman and year by mother''s age and child''s sex, in the five years from every 1
@@ -87,6 +67,4 @@ COMMENT ON COLUMN fertility.exposure IS
 'Woman-years: five times the mean of the numbers at the start and the end.';
 COMMENT ON COLUMN fertility.fertility_rate IS
 'Births of this sex per woman-year; NULL where there are no women.';
-COMMENT ON COLUMN fertility.from_year IS 'The 1 January that the period starts on.';
-COMMENT ON COLUMN fertility.to_year IS 'The 1 January that the period ends on.';
 COMMENT ON COLUMN fertility.note IS 'What stands in for data that are not loaded; else NULL.';

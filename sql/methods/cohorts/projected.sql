@@ -1,106 +1,194 @@
-CREATE MACRO internal.flows_at(size_list, term_list) AS
-list_transform(list_zip(size_list, term_list), lambda two: two[1] * two[2].rate + two[2].fixed);
+-- The cohort-component projection at held rates (E. Hristov, Ikonomicheska Misal 4/2008, task 1).
+-- Each step needs the one before, so here alone a population is a list, by five-year group.
 
--- What is left of each member of a cohort after a step, migrants included.
-CREATE MACRO internal.net_terms(step_rates) AS
-list_transform(list_zip(step_rates.mortality, step_rates.migration), lambda two: {
-    'rate': 1 - two[1].rate + two[2].rate,
-    'fixed': two[2].fixed - two[1].fixed
-});
+-- A flow as a rate on those it happens to. Where there are none, it is carried as a fixed number.
+CREATE MACRO internal.as_rate(flow, size) AS
+{ 'rate': if(size > 0, flow / size, 0), 'fixed': if(size > 0, 0, flow) };
 
--- The births of a step. Women aged 15-49 are groups 4 to 10, and are exposed for five years at the
--- mean of their numbers at the start and at the end.
-CREATE MACRO internal.births_at(women, net_term_list, fertility_terms) AS
-coalesce(list_sum(list_transform(
-    list_zip(women[4:10], internal.flows_at(women[3:9], net_term_list[4:10]), fertility_terms),
-    lambda mothers: 2.5 * (mothers[1] + mothers[2]) * mothers[3].rate + mothers[3].fixed
-)), 0);
-
--- The cohort-component projection: one row per row of the relation and step, with lists by
--- five-year group. Step 0 is the starting population.
---
--- The relation has the columns of internal.cohort_rates and `sources`: for each step, the years
--- whose fertility, mortality and migration apply (NULL for no migration), and those that apply to
--- the mothers. Each sex carries its own copy of the mothers, so that rows are independent.
-CREATE MACRO internal.projected(scenario_relation) AS TABLE
-WITH scheduled AS (
+-- From the rows of internal.cohort_steps to one row per request, with the `rates` of each of its
+-- `sexes_and_years`.
+CREATE MACRO internal.cohort_rates(steps_relation) AS TABLE
+WITH by_step AS (
     SELECT
-        * EXCLUDE (rates, mothers, step_years, sources),
-        mothers.stock AS first_mothers,
-        list_transform(sources, lambda source: internal.rates_of(
-            rates, step_years, source.fertility, source.mortality, source.migration
-        )) AS own_rates,
-        list_transform(sources, lambda source: internal.rates_of(
-            mothers.rates, step_years,
-            source.fertility, source.mothers_mortality, source.mothers_migration
-        )) AS mothers_rates
+        COLUMNS(internal.plan_columns() || ['sex', 'step_year', 'by_mother_age']),
+        list_sort(list(struct_pack(
+            age, population, years_of_age,
+            mortality := internal.as_rate(deaths, starting),
+            migration := internal.as_rate(net_migration, starting),
+            fertility := internal.as_rate(
+                mothers_births,
+                if(by_mother_age OR woman_years IS NULL, woman_years, step_woman_years / 7)
+            )
+        ))) AS by_age
+    FROM internal.apart(steps_relation)
+    GROUP BY ALL
+)
+
+SELECT
+    COLUMNS(internal.plan_columns()),
+    list(DISTINCT sex) AS sexes,
+    list(sex || step_year) AS sexes_and_years,
+    list(by_age) AS rates,
+    list(by_mother_age) AS by_mother_age
+FROM by_step
+GROUP BY ALL;
+
+CREATE MACRO internal.of_step(per_step, step_keys, of_sex, first_year) AS
+per_step[list_position(step_keys, of_sex || first_year)];
+
+-- The rates of one projected step by age group, each factor's from the step that `years` names.
+CREATE MACRO internal.mixed_rates(per_step, step_keys, of_sex, years, earlier_by) AS
+list_transform(
+    list_zip(
+        internal.of_step(per_step, step_keys, of_sex, years.fertility),
+        internal.of_step(per_step, step_keys, of_sex, years.mortality - earlier_by),
+        internal.of_step(per_step, step_keys, of_sex, years.migration - earlier_by)
+    ),
+    lambda three: {
+        'fertility': three[1].fertility.rate,
+        'fixed_births': three[1].fertility.fixed,
+        'mortality': three[2].mortality.rate,
+        'fixed_deaths': three[2].mortality.fixed,
+        'migration': coalesce(three[3].migration.rate, 0),
+        'fixed_migration': coalesce(three[3].migration.fixed, 0)
+    }
+);
+
+-- The size of each cohort as a step begins, by the group that it will end in: the newborn, each
+-- group moved up by one, and the last two together.
+CREATE MACRO internal.starting_cohorts(newborn, people) AS
+[newborn] || people[1:-3] || [people[-2] + people[-1]];
+
+-- The population five years on.
+CREATE MACRO internal.carried(newborn, people, at_rates) AS
+list_transform(list_zip(internal.starting_cohorts(newborn, people), at_rates), lambda two: (
+    two[1] * (1 - two[2].mortality + two[2].migration)
+    + (two[2].fixed_migration - two[2].fixed_deaths)
+));
+
+-- Women are exposed for five years at the mean of their numbers at the start and at the end.
+CREATE MACRO internal.born(women_before, women_after, at_rates) AS
+list_sum(list_transform(list_zip(women_before, women_after, at_rates), lambda three: (
+    2.5 * (three[1] + three[2]) * three[3].fertility + three[3].fixed_births
+)));
+
+-- One row per row of the relation, sex, step and age group; step 0 is the real starting population.
+-- With `total` asked for, both sexes are projected apart and get that name, to be added up.
+--
+-- Beside the columns of internal.cohort_rates, the relation has a `scenario` and its `schedule`:
+-- for each step, the years whose fertility, mortality and migration (NULL for none) apply. The
+-- mothers die and migrate at the rates of `mothers_lag` years before those.
+CREATE MACRO internal.projected(scenario_relation) AS TABLE
+WITH by_sex AS (
+    SELECT
+        *,
+        unnest(if(asked_sex <> 'total', [asked_sex], sexes)) AS sex,
+        if('female' IN sexes, 'female', sex) AS mothers_sex
     FROM query_table(scenario_relation)
 ),
 
--- list_reduce wants its state and its steps of one type, so each step has room for the state.
-prepared AS (
+scheduled AS (
     SELECT
-        * EXCLUDE (first_mothers, mothers_rates),
-        [{
-            'people': first_stock,
-            'women': first_mothers,
-            'path': []::DOUBLE[][],
-            'terms': NULL
-        }] || list_transform(list_zip(own_rates, mothers_rates), lambda two: {
-            'people': NULL,
-            'women': NULL,
-            'path': NULL,
-            'terms': {
-                'own': internal.net_terms(two[1]),
-                'mothers': internal.net_terms(two[2]),
-                'own_births': two[1].fertility,
-                'daughters': two[2].fertility
-            }
-        }) AS states
+        COLUMNS(internal.plan_columns() || ['scenario', 'sex']),
+        internal.of_step(rates, sexes_and_years, sex, from_year) AS real_start,
+        internal.of_step(rates, sexes_and_years, sex, to_year) AS real_end,
+        internal.of_step(rates, sexes_and_years, mothers_sex, from_year) AS mothers_start,
+        list_transform(schedule, lambda years: internal.mixed_rates(
+            rates, sexes_and_years, sex, years, 0
+        )) AS own_rates,
+        list_transform(schedule, lambda years: internal.mixed_rates(
+            rates, sexes_and_years, mothers_sex, years, mothers_lag
+        )) AS mothers_rates,
+        FALSE IN list_transform(schedule, lambda years: internal.of_step(
+            by_mother_age, sexes_and_years, sex, years.fertility
+        )) AS uses_general_rate
+    FROM by_sex
+),
+
+-- The women come first, as they bear both sexes. `path` gains one date at each turn.
+women AS (
+    SELECT
+        *,
+        list_reduce(
+            repeat([[list_transform(mothers_start, lambda one: one.population)]], len(own_rates) + 1),
+            lambda path, turn: list_append(path, internal.carried(
+                internal.born(
+                    path[-1],
+                    internal.carried(0, path[-1], mothers_rates[len(path)]),
+                    mothers_rates[len(path)]
+                ),
+                path[-1],
+                mothers_rates[len(path)]
+            ))
+        ) AS women
     FROM scheduled
 ),
 
--- `path` collects the cohorts that each step starts with.
-reduced AS (
+newborn AS (
     SELECT
-        * EXCLUDE (states),
-        list_reduce(states, lambda state, step: {
-            'people': internal.flows_at(
-                internal.starting_cohorts(
-                    internal.births_at(state.women, step.terms.mothers, step.terms.own_births),
-                    state.people
-                ),
-                step.terms.own
-            ),
-            'women': internal.flows_at(
-                internal.starting_cohorts(
-                    internal.births_at(state.women, step.terms.mothers, step.terms.daughters),
-                    state.women
-                ),
-                step.terms.mothers
-            ),
-            'path': list_append(state.path, internal.starting_cohorts(
-                internal.births_at(state.women, step.terms.mothers, step.terms.own_births),
-                state.people
-            )),
-            'terms': NULL
-        }).path AS path
-    FROM prepared
+        *,
+        list_transform(list_zip(women, women[2:], own_rates, TRUE), lambda step: internal.born(
+            step[1], step[2], step[3]
+        )) AS newborn
+    FROM women
+),
+
+people AS (
+    SELECT
+        *,
+        list_reduce(
+            repeat([[list_transform(real_start, lambda one: one.population)]], len(own_rates) + 1),
+            lambda path, turn: list_append(
+                path, internal.carried(newborn[len(path)], path[-1], own_rates[len(path)])
+            )
+        ) AS people
+    FROM newborn
 ),
 
 by_step AS (
     SELECT
-        * EXCLUDE (path, own_rates),
-        unnest(range(len(path) + 1)) AS step,
-        unnest([NULL] || path) AS starting,
-        unnest([NULL] || own_rates) AS applied
-    FROM reduced
+        COLUMNS(internal.plan_columns() || ['scenario', 'uses_general_rate', 'sex']),
+        real_start,
+        real_end,
+        generate_subscripts(people, 1) - 1 AS step,
+        unnest(people) AS after_step,
+        unnest([NULL] || people[:-2]) AS before_step,
+        unnest([NULL] || newborn) AS step_births,
+        unnest([NULL] || own_rates) AS step_rates
+    FROM people
+),
+
+by_age AS (
+    SELECT
+        * EXCLUDE (real_start, real_end, after_step, before_step, step_rates),
+        unnest(real_start) AS at_start,
+        unnest(real_end) AS at_end,
+        unnest(after_step) AS population,
+        unnest(internal.starting_cohorts(step_births, before_step)) AS starting,
+        unnest(step_rates) AS applied
+    FROM by_step
 )
 
 SELECT
-    * EXCLUDE (applied),
-    internal.flows_at(starting, applied.mortality) AS deaths,
-    internal.flows_at(starting, applied.migration) AS migration,
-    if(step = 0, first_stock, internal.flows_at(starting, internal.net_terms(applied)))
-        AS population
-FROM by_step;
+    COLUMNS(internal.plan_columns() || ['scenario', 'uses_general_rate', 'step', 'population']),
+    coalesce(asked_sex, by_age.sex) AS sex,
+    by_age.sex <> 'total' AS has_sexes,
+    at_start.age,
+    if(at_start.age = first_age, step_births, NULL) AS births,
+    starting * applied.mortality + applied.fixed_deaths AS deaths,
+    starting * applied.migration + applied.fixed_migration AS net_migration,
+    population < -1e-6 AS runs_negative,
+    at_end.population AS real_end,
+    at_start.years_of_age + at_end.years_of_age AS real_years_of_age
+FROM by_age;
+
+-- What a projection had to take in place of data that it lacks, or NULL.
+CREATE MACRO internal.reading_note(with_births, with_deaths, with_sexes, at_general_rate) AS
+CASE
+    WHEN NOT with_deaths THEN 'No births or deaths: joiners less leavers count as migration.'
+    WHEN NOT with_births THEN 'No births: joiners less leavers count as migration.'
+    WHEN NOT with_sexes AND at_general_rate
+        THEN 'No sexes or mother''s age: births per person aged 15-49 are held.'
+    WHEN NOT with_sexes THEN 'No sexes: births per person of the mother''s age are held.'
+    WHEN at_general_rate THEN 'No mother''s age: births per woman aged 15-49 are held.'
+END;

@@ -1,116 +1,137 @@
--- The cohort-component projection: one row per date, sex and five-year group, with the flows that
--- brought the cohort there. The first date is the real population.
-CREATE MACRO internal.projection(request_relation) AS TABLE
-WITH scenarios AS (
+-- The projection of E. Hristov's model of ageing (Ikonomicheska Misal 4/2008), at rates of the
+-- user's choice: one row per date, sex and five-year group, with the flows that brought the cohort
+-- there. The first date is the real population.
+
+-- The years whose rates apply at each step, from a user's choice of years. The last of a list is
+-- held to the end; by default, the five years before the projection are.
+CREATE MACRO internal.rate_schedule(chosen, first_date, last_date) AS
+list_transform(range(1, (last_date - first_date) // 5 + 1), lambda step: {
+    'fertility': coalesce(chosen.fertility[step], chosen.fertility[-1], first_date - 5),
+    'mortality': coalesce(chosen.mortality[step], chosen.mortality[-1], first_date - 5),
+    'migration': if(
+        chosen.migrates, coalesce(chosen.migration[step], chosen.migration[-1], first_date - 5), NULL
+    )
+});
+
+CREATE MACRO internal.projection(request_relation, series_relation, choice_relation) AS TABLE
+WITH asked AS (
+    SELECT * REPLACE (
+        list_distinct(flatten(list_transform(
+            internal.rate_schedule(choice, from_year, to_year),
+            lambda years: [years.fertility, years.mortality, years.migration]
+        ))) AS step_years
+    )
+    FROM query_table(request_relation)
+    CROSS JOIN query_table(choice_relation)
+    WHERE CASE
+        WHEN choice.longest > (to_year - from_year) // 5 THEN error(format(
+            'A list of years is longer than the {} steps from {} to {}. Give one year a step.',
+            (to_year - from_year) // 5, from_year, to_year
+        ))
+        WHEN choice.contradicts
+            THEN error('migration_from contradicts migration := false. Drop one of them.')
+        ELSE TRUE
+    END
+),
+
+plans AS (SELECT * FROM internal.cohort_plan('asked', series_relation)),
+
+flows AS (SELECT * FROM internal.cohort_steps('plans', series_relation)),
+
+scenarios AS (
     SELECT
         *,
-        run.options.sources
-    FROM internal.cohort_rates(request_relation)
-),
-
-cells AS (
-    SELECT
-        run,
-        step,
-        internal.shown_sex(run, sex) AS shown_sex,
-        run.has_births AND list_has_any(
-            general_steps, list_transform(run.options.sources, lambda source: source.fertility)
-        ) AS uses_general_rate,
-        unnest(range(1, len(population) + 1)) AS slot,
-        unnest(population) AS people,
-        unnest(starting[1:1]) AS newborn,
-        unnest(deaths) AS died,
-        unnest(migration) AS migrated
-    FROM internal.projected('scenarios')
-),
-
-summed AS (
-    SELECT
-        any_value(run) AS run,
-        step,
-        shown_sex,
-        slot,
-        sum(people) AS population,
-        if(step = 0, NULL, coalesce(sum(newborn), 0)) AS births,
-        sum(died) AS deaths,
-        sum(migrated) AS net_migration,
-        bool_or(people < -1e-6) AS runs_negative,
-        bool_or(uses_general_rate) AS uses_general_rate
-    FROM cells
-    GROUP BY step, shown_sex, slot
+        'chosen' AS scenario,
+        internal.rate_schedule(choice, from_year, to_year) AS schedule,
+        0 AS mothers_lag
+    FROM internal.cohort_rates('flows')
+    CROSS JOIN query_table(choice_relation)
 )
 
 SELECT
-    run.place,
-    run.from_year,
-    (run.from_year + 5 * step)::INTEGER AS year,
-    shown_sex AS sex,
-    internal.group_age(run, slot) AS age,
-    internal.group_width(run, slot) AS n,
-    population,
-    births,
-    deaths,
-    net_migration,
-    if(runs_negative, 'negative projected population', NULL) AS unreliable,
-    internal.reading_note(run, uses_general_rate) AS note
-FROM summed
-WHERE slot > run.first_age // 5;
+    COLUMNS(internal.period_columns()),
+    (from_year + 5 * step)::INTEGER AS year,
+    sex,
+    age,
+    internal.five_year_width(age, open_age) AS n,
+    sum(population) AS population,
+    sum(if(step = 0, NULL, coalesce(births, 0))) AS births,
+    sum(deaths) AS deaths,
+    sum(net_migration) AS net_migration,
+    if(bool_or(runs_negative), 'negative projected population', NULL) AS unreliable,
+    internal.reading_note(
+        bool_or(has_births), bool_or(has_deaths), bool_or(has_sexes), bool_or(uses_general_rate)
+    ) AS note
+FROM internal.projected('scenarios')
+GROUP BY ALL;
+
+CREATE MACRO internal.year_list(given, option_name) AS
+CASE
+    WHEN given IS NULL THEN NULL
+    WHEN regexp_full_match(given::VARCHAR, '\d{1,4}|\[\d{1,4}(, ?\d{1,4})*\]')
+        THEN regexp_extract_all(given::VARCHAR, '\d+')::BIGINT[]
+    ELSE error(format(
+        '{} is {}. Give the first year of a five-year step, or a list with a year for each step.',
+        option_name, given::VARCHAR
+    ))
+END;
+
+CREATE MACRO internal.rate_choice(of_all, of_fertility, of_mortality, of_migration, is_open) AS TABLE
+SELECT {
+    'fertility': coalesce(fertility_years, all_years),
+    'mortality': coalesce(mortality_years, all_years),
+    'migration': coalesce(migration_years, all_years),
+    'migrates': migrates,
+    'contradicts': NOT migrates AND migration_years IS NOT NULL,
+    'longest':
+    greatest(len(all_years), len(fertility_years), len(mortality_years), len(migration_years))
+} AS choice
+FROM (
+    SELECT
+        internal.year_list(of_all, 'rates_from') AS all_years,
+        internal.year_list(of_fertility, 'fertility_from') AS fertility_years,
+        internal.year_list(of_mortality, 'mortality_from') AS mortality_years,
+        internal.year_list(of_migration, 'migration_from') AS migration_years,
+        coalesce(is_open::BOOLEAN, TRUE) AS migrates
+);
 
 CREATE VIEW projection AS
-WITH latest AS (
-    SELECT
-        periods.place,
-        periods.dataset,
-        periods.area,
-        periods.subgroup,
-        max(to_year) AS from_year
-    FROM internal.cohort_period AS periods
-    WHERE
-        to_year = periods.from_year + 5
-        -- Populations are often published a year ahead of deaths.
-        AND to_year <= coalesce((
-            SELECT max(year_to) + 1
-            FROM internal.series AS strata
-            WHERE strata.place = periods.place AND measure = 'deaths'
-        ), to_year)
-    GROUP BY ALL
-)
+WITH requests AS (
+    SELECT * REPLACE (to_year AS from_year, to_year + 25 AS to_year)
+    FROM internal.cohort_periods('rates', [5]) AS periods
+    -- Populations are often published a year ahead of deaths.
+    WHERE coalesce(periods.to_year <= last_year_of_deaths + 1, TRUE)
+    QUALIFY periods.to_year = max(periods.to_year) OVER (PARTITION BY area, place)
+),
 
-SELECT * FROM latest
-CROSS JOIN LATERAL (
-    WITH arguments AS (
-        SELECT * FROM internal.cohort_request(
-            latest.place, latest.from_year, latest.from_year + 25, raising := FALSE
-        )
-    ),
+their_series AS (SELECT * FROM internal.cohort_series),
 
-    request AS (
-        SELECT * FROM internal.projection_request('arguments', NULL, NULL, NULL, NULL, TRUE)
-    )
+choices AS (SELECT * FROM internal.rate_choice(NULL, NULL, NULL, NULL, TRUE))
 
-    SELECT * EXCLUDE (place, from_year) FROM internal.projection('request')
-);
+SELECT * EXCLUDE (to_year) FROM internal.projection('requests', 'their_series', 'choices');
 
 CREATE MACRO projection(
     place, from_year, to_year, rates_from := NULL, fertility_from := NULL, mortality_from := NULL,
     migration_from := NULL, migration := TRUE, sex := NULL, births := NULL, sex_ratio := NULL,
     open_age := NULL
 ) AS TABLE
-WITH arguments AS (
+WITH request AS (
     SELECT * FROM internal.cohort_request(
-        place, from_year, to_year, of_sex := sex, with_births := births, boys_per_girl := sex_ratio,
-        top_age := open_age
+        'rates', place, from_year, to_year, sex, births, sex_ratio, open_age, NULL
     )
 ),
 
-request AS (
-    SELECT * FROM internal.projection_request(
-        'arguments', rates_from, fertility_from, mortality_from, migration_from, migration
+its_series AS (SELECT * FROM internal.series_at(place)),
+
+choices AS (
+    SELECT * FROM internal.rate_choice(
+        rates_from, fertility_from, mortality_from, migration_from, migration
     )
 )
 
-SELECT * FROM internal.projection('request') AS result
-ORDER BY result.year, result.sex, result.age;
+SELECT * EXCLUDE (dataset, area, subgroup, to_year)
+FROM internal.projection('request', 'its_series', 'choices') AS result
+ORDER BY year, result.sex, age;
 
 COMMENT ON VIEW projection IS
 'Every place projected for 25 years from its latest data, at the rates of its last five years.
@@ -132,5 +153,3 @@ COMMENT ON COLUMN projection.deaths IS
 COMMENT ON COLUMN projection.net_migration IS
 'Net migration of this cohort in the five years before; NULL in from_year.';
 COMMENT ON COLUMN projection.unreliable IS 'Why the row is doubtful; else NULL.';
-COMMENT ON COLUMN projection.note IS
-'What stands in for data that are not loaded, or what to load; else NULL.';
