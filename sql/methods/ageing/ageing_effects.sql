@@ -28,24 +28,18 @@ WITH totals AS (
     WINDOW of_sex AS (PARTITION BY area, place, from_year, to_year, sex)
 ),
 
-shares AS (
+-- Task 1: from the start to the conditional population, and from there to the real one.
+held_and_changed AS (
     SELECT
         *,
         population_start / total_start AS share_start,
         population_end / total_end AS share_end,
         if(total_held > 1e-9 * total_start, population_held / total_held, NULL) AS share_held,
-        if(total_rerun > 1e-9 * total_end, population_rerun / total_rerun, NULL) AS share_rerun
-    FROM totals
-),
-
--- Task 1: from the start to the conditional population, and from there to the real one.
-held_and_changed AS (
-    SELECT
-        *,
+        if(total_rerun > 1e-9 * total_end, population_rerun / total_rerun, NULL) AS share_rerun,
         internal.share_effect(midpoint, mean_age_start, share_end - share_start) AS effect,
         internal.share_effect(midpoint, mean_age_start, share_held - share_start) AS held_effect,
         internal.share_effect(midpoint, mean_age_start, share_end - share_held) AS changed_effect
-    FROM shares
+    FROM totals
 ),
 
 -- Task 2, step 1: the part of the changed effect that is due to other births. Where those left the
@@ -66,11 +60,14 @@ net_of_births AS (
         CASE
             WHEN share_rerun IS NULL OR (has_births AND share_held IS NULL) THEN NULL
             ELSE coalesce(changed_effect * births_ratio, 0)
-        END AS net_births
+        END AS net_births,
+        NOT births_are_held AND NOT internal.is_no_effect(net_births)
+        AND internal.nearly_cancel(births_change, population_change - births_change)
+            AS births_blow_up
     FROM held_and_changed
 ),
 
--- Step 2: the effect of P'. `side` is -1 below X0 and 1 above it, for the ages where it is positive.
+-- Step 2: the effect of P'. Where that is positive, `side` is -1 below X0 and 1 above it.
 net_of_others AS (
     SELECT
         *,
@@ -98,102 +95,73 @@ net_totals AS (
     WINDOW of_sex AS (PARTITION BY area, place, from_year, to_year, sex)
 ),
 
--- Step 3: the rest is joint, and shared in proportion to the net effects; by halves if they cancel.
+-- Step 3: the rest is joint, and shared as the net effects are; by halves if they cancel.
 joint_shared AS (
     SELECT
         *,
-        if(
-            internal.is_no_effect(all_net_births + all_net_deaths_migration),
-            0.5,
-            all_net_births / (all_net_births + all_net_deaths_migration)
-        ) AS births_weight,
+        all_net_births + all_net_deaths_migration AS all_net,
+        if(internal.is_no_effect(all_net), 0.5, all_net_births / all_net) AS births_weight,
         all_joint * births_weight AS joint_of_births,
         all_joint - joint_of_births AS joint_of_others,
-        change_below * effect_above - change_above * effect_below AS determinant
-    FROM net_totals
-),
-
--- Step 4: alpha * change_below + beta * change_above = 0 keeps the shares adding up to 1, and
--- alpha * effect_below + beta * effect_above = joint_of_others. It takes ages on both sides.
-solved AS (
-    SELECT
-        *,
-        -change_above * joint_of_others / nullif(determinant, 0) AS alpha,
-        change_below * joint_of_others / nullif(determinant, 0) AS beta
-    FROM joint_shared
-),
-
-spread AS (
-    SELECT
-        *,
         net_births + if(
             internal.is_no_effect(all_net_births),
             births_weight * rest,
             joint_of_births * net_births / all_net_births
         ) AS births_effect,
+        NOT internal.is_no_effect(all_joint) AND (
+            internal.nearly_cancel(all_net_births, all_net_deaths_migration)
+            OR internal.is_no_effect(all_net)
+        ) AS joint_blows_up
+    FROM net_totals
+),
+
+-- Step 4: alpha * change_below + beta * change_above = 0 keeps the shares adding up to 1, and
+-- alpha * effect_below + beta * effect_above = joint_of_others. It takes ages on both sides.
+spread AS (
+    SELECT
+        *,
+        nullif(change_below * effect_above - change_above * effect_below, 0) AS determinant,
+        -change_above * joint_of_others / determinant AS alpha,
+        change_below * joint_of_others / determinant AS beta,
         net_deaths_migration + CASE
             WHEN alpha IS NOT NULL THEN net_deaths_migration * [alpha, 0, beta][side + 2]
             WHEN internal.is_no_effect(all_net_deaths_migration) THEN (1 - births_weight) * rest
             ELSE joint_of_others * net_deaths_migration / all_net_deaths_migration
         END AS deaths_migration_effect,
-        population_start + population_end + deaths AS cohort_scale,
-        internal.is_rounding(net_migration - deaths, cohort_scale) AS flows_cancel
-    FROM solved
-),
+        -- The gross effect as a share again; an age at the mean has no effect to tell it by.
+        share_rerun + coalesce(
+            (deaths_migration_effect - net_deaths_migration) / nullif(midpoint - mean_age_start, 0),
+            0
+        ) AS share_spread,
+        alpha IS NULL AND NOT internal.is_no_effect(joint_of_others) AS lacks_sides
+    FROM joint_shared
+)
 
 -- Step 5, as -deaths : migration. A cohort with neither books its effect under deaths, if any are
 -- loaded; one in which they are equal, under both by halves.
-split AS (
-    SELECT
-        *,
-        CASE
-            WHEN NOT has_deaths THEN 0
-            WHEN internal.is_rounding(net_migration, cohort_scale) THEN 1
-            WHEN flows_cancel THEN 0.5
-            ELSE deaths / (deaths - net_migration)
-        END AS deaths_weight
-    FROM spread
-)
-
 SELECT
     *,
-    deaths_migration_effect * deaths_weight AS deaths_effect,
+    population_start + population_end + deaths AS cohort_scale,
+    internal.is_rounding(net_migration - deaths, cohort_scale) AS flows_cancel,
+    deaths_migration_effect * CASE
+        WHEN NOT has_deaths THEN 0
+        WHEN internal.is_rounding(net_migration, cohort_scale) THEN 1
+        WHEN flows_cancel THEN 0.5
+        ELSE deaths / (deaths - net_migration)
+    END AS deaths_effect,
     deaths_migration_effect - deaths_effect AS migration_effect,
-    -- The gross effect as a share again; an age at the mean has no effect to tell it by.
-    share_rerun + coalesce(
-        (deaths_migration_effect - net_deaths_migration) / nullif(midpoint - mean_age_start, 0), 0
-    ) AS share_spread,
-    list_filter([
-        if(
-            NOT births_are_held AND NOT internal.is_no_effect(net_births)
-            AND internal.nearly_cancel(births_change, population_change - births_change),
-            'births nearly cancel other changes',
-            NULL
-        ),
-        if(
-            NOT internal.is_no_effect(all_joint) AND (
-                internal.nearly_cancel(all_net_births, all_net_deaths_migration)
-                OR internal.is_no_effect(all_net_births + all_net_deaths_migration)
-            ),
-            'net effects nearly cancel',
-            NULL
-        ),
-        if(
-            alpha IS NULL AND NOT internal.is_no_effect(joint_of_others),
-            'spread over all ages',
-            NULL
-        ),
-        if(
-            has_deaths AND NOT internal.is_no_effect(deaths_migration_effect)
-            AND (flows_cancel OR internal.nearly_cancel(-deaths, net_migration)),
-            'deaths and migration nearly cancel',
-            NULL
-        ),
+    has_deaths AND NOT internal.is_no_effect(deaths_migration_effect)
+    AND (flows_cancel OR internal.nearly_cancel(-deaths, net_migration)) AS split_blows_up,
+    list_distinct([
+        if(births_blow_up, 'births nearly cancel other changes', NULL),
+        if(joint_blows_up, 'net effects nearly cancel', NULL),
+        if(lacks_sides, 'spread over all ages', NULL),
+        if(split_blows_up, 'deaths and migration nearly cancel', NULL),
         if(open_group_is_rough, internal.rough_open_group(), NULL),
         if(runs_negative, 'negative projected population', NULL),
         if(population_held IS NOT NULL AND share_held IS NULL, 'nobody left at held rates', NULL)
-    ], lambda reason: reason IS NOT NULL) AS doubts
-FROM split;
+    ]) AS doubts
+FROM spread;
 
 -- The reasons of several rows as one text, or NULL.
 CREATE MACRO internal.doubt_text(doubt_lists) AS

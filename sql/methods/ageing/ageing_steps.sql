@@ -1,35 +1,15 @@
 -- Every intermediate of E. Hristov's model (Ikonomicheska Misal 4/2008) that has an age: one row
 -- per sex and five-year group.
 CREATE MACRO internal.ageing_steps(request_relation, series_relation) AS TABLE
-SELECT
+SELECT -- noqa: LT09
     COLUMNS(internal.period_columns()),
-    sex,
-    age,
-    n,
-    midpoint,
-    population_start,
-    population_end,
-    population_held,
-    population_rerun,
-    share_start,
-    share_end,
-    share_held,
-    share_rerun,
-    share_spread,
-    births,
-    births_held,
-    deaths,
-    net_migration,
-    effect,
-    held_effect,
-    changed_effect,
-    births_ratio,
-    net_births,
-    net_deaths_migration,
-    births_effect,
-    deaths_migration_effect,
-    deaths_effect,
-    migration_effect,
+    sex, age, n, midpoint,
+    population_start, population_end, population_held, population_rerun,
+    share_start, share_end, share_held, share_rerun, share_spread,
+    births, births_held, deaths, net_migration,
+    effect, held_effect, changed_effect,
+    births_ratio, net_births, net_deaths_migration,
+    births_effect, deaths_migration_effect, deaths_effect, migration_effect,
     internal.doubt_text([doubts]) AS unreliable,
     note
 FROM internal.ageing_model(request_relation, series_relation);

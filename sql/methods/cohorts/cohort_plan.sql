@@ -22,36 +22,30 @@ WITH dated AS (
         if(extent = 'ages', [], step_years) AS own_steps,
         if(extent IN ('flows', 'rates', 'ages'), [], range(2 * from_year - to_year, from_year, 5))
             AS held_steps,
-        list_min(dates || own_steps || held_steps) AS earliest,
-        greatest(dates[-1], list_max(own_steps) + 5) AS latest
+        list_min(dates || own_steps || held_steps) AS since,
+        greatest(dates[-1], list_max(own_steps) + 5) AS until
     FROM internal.apart(request_relation)
 ),
 
 surveyed AS (
     SELECT
         dated.*,
-        coalesce(list(DISTINCT sex) FILTER (WHERE measure = 'population_jan1' AND year IN dates), [])
+        list_distinct(list(if(measure = 'population_jan1' AND year IN dates, sex, NULL)))
             AS loaded_sexes,
         coalesce(min(ages[1]) FILTER (WHERE measure = 'population_jan1'), 0) AS youngest_loaded,
-        count(*) FILTER (WHERE measure = 'births') > 0 AS births_loaded,
-        count(*) FILTER (WHERE measure = 'deaths') > 0 AS deaths_loaded,
-        count(*) FILTER (WHERE measure = 'population_jan1' AND year IN held_steps) > 0
-            AS preceding_loaded
+        bool_or(measure = 'births') IS TRUE AS births_loaded,
+        bool_or(measure = 'deaths') IS TRUE AS deaths_loaded,
+        bool_or(measure = 'population_jan1' AND year IN held_steps) IS TRUE AS preceding_loaded
     FROM dated
-    LEFT JOIN query_table(series_relation) AS series
-        ON dated.area = series.area AND dated.place = series.place
-        AND year BETWEEN earliest AND latest
+    LEFT JOIN internal.apart(series_relation) AS series
+        ON dated.area = series.area AND dated.place = series.place AND year BETWEEN since AND until
     GROUP BY ALL
 ),
 
 decided AS (
     SELECT
-        COLUMNS(internal.period_columns()),
-        raises,
-        asked_sex,
-        asked_ratio,
-        asked_open_age,
-        asked_mean_age,
+        COLUMNS(internal.period_columns() || ['raises']),
+        COLUMNS('^asked_'),
         coalesce(asked_births, births_loaded OR youngest_loaded < 5) AS has_births,
         has_births OR deaths_loaded AS has_deaths,
         if(has_births, 0, youngest_loaded) AS first_age,
@@ -72,8 +66,8 @@ decided AS (
             ELSE list_filter(loaded_sexes, lambda one: one <> 'total')
         END AS sexes,
         unnest(dates || own_steps || held_steps) AS step_year,
-        unnest(repeat([0], len(dates)) || repeat([1], len(own_steps)) || repeat([2], len(held_steps)))
-            AS tier
+        generate_subscripts(dates || own_steps || held_steps, 1) - len(dates) AS position,
+        if(position <= 0, 0, if(position <= len(own_steps), 1, 2)) AS tier
     FROM surveyed
 )
 
@@ -84,24 +78,23 @@ SELECT
     step_year + if(role = 'end', 5, 0) AS first_year,
     first_year + if(measure = 'population_jan1', 0, 4) AS last_year
 FROM decided
-INNER JOIN (VALUES ('female'), ('male'), ('total')) AS every_sex (sex) ON sex IN sexes
+INNER JOIN (VALUES ('female'), ('male'), ('total')) AS every_sex (sex) ON every_sex.sex IN sexes
 -- `all_births` is optional: it lends the mothers' ages to births that have only a sex.
 INNER JOIN (
     VALUES ('date', 'population_jan1'), ('start', 'population_jan1'), ('end', 'population_jan1'),
     ('deaths', 'deaths'), ('births', 'births'), ('all_births', 'births')
-) AS roles (role, measure) ON (role = 'date') = (tier = 0)
+) AS roles (role, measure) ON (roles.role = 'date') = (tier = 0)
 WHERE (has_deaths OR measure <> 'deaths') AND (has_births OR measure <> 'births');
 
--- What all rows of a request share from here on, and are grouped by.
-CREATE MACRO internal.request_columns(more) AS
-internal.period_columns()
-|| ['asked_sex', 'asked_ratio', 'asked_mean_age', 'has_births', 'has_deaths', 'first_age'] || more;
+-- What all rows of a request share, and so are grouped by: as it is planned, and afterwards.
+CREATE MACRO internal.request_columns() AS internal.period_columns()
+|| ['asked_sex', 'asked_ratio', 'asked_mean_age', 'has_births', 'has_deaths', 'first_age'];
 
 CREATE MACRO internal.need_columns() AS
-internal.request_columns(['raises', 'asked_open_age', 'last_tier', 'needed_tier']);
+internal.request_columns() || ['raises', 'asked_open_age', 'last_tier', 'needed_tier'];
 
 CREATE MACRO internal.plan_columns() AS
-internal.request_columns(['open_age', 'open_group_is_rough', 'depth', 'lacking']);
+internal.request_columns() || ['open_age', 'open_group_is_rough', 'depth', 'lacking'];
 
 -- One row per request: the series that it `uses`, its `depth`, its open age, and what is `lacking`
 -- beyond that depth. A request that lacks a tier that it needs has a `refusal`.
@@ -119,7 +112,7 @@ WITH shapes AS (
         ages[-1] - ages[-2] = 1 AND amounts[-1] <= amounts[-2] AS tapers,
         if(fault IS NULL, NULL, stratum || ' ' || internal.contradiction(measure, cause, fault))
             AS contradiction
-    FROM query_table(series_relation)
+    FROM internal.apart(series_relation)
 ),
 
 found AS (
@@ -128,30 +121,30 @@ found AS (
         shapes.* EXCLUDE (place, dataset, area, subgroup, sex, measure)
     FROM internal.cohort_needs(request_relation, series_relation) AS needs
     LEFT JOIN shapes
-        ON needs.area = shapes.area AND needs.place = shapes.place
-        AND needs.measure = shapes.measure AND source_sex = shapes.sex
-        AND first_year <= year AND last_year >= year_to
+        ON
+            needs.area = shapes.area AND needs.place = shapes.place
+            AND needs.measure = shapes.measure AND source_sex = shapes.sex
+            AND first_year <= year AND last_year >= year_to
 ),
 
 -- Any last row is taken as open, so lost rows at the end show only against other series.
 judged AS (
     SELECT
         *,
-        cause = '' OR min(cause) OVER of_stratum <> '' AS is_counted,
+        min(cause) OVER of_stratum AS first_cause,
         greatest(asked_open_age, if(has_births, 50, 0)) AS needed_age,
+        ' at {}age {} (0 if there are none)' AS at_ages,
+        internal.number_runs(holes) AS hole_ages,
         measure || ' of ' || stratum || CASE
             WHEN contradiction IS NOT NULL THEN NULL
-            WHEN holes IS NOT NULL THEN format(
-                ' at {}age {} (0 if there are none)',
-                if(measure = 'births', 'mother''s ', ''), internal.number_runs(holes)
-            )
+            WHEN holes IS NOT NULL
+                THEN format(at_ages, if(measure = 'births', 'mother''s ', ''), hole_ages)
             WHEN measure = 'births' THEN NULL
-            WHEN youngest > first_age THEN format(
-                ' at age {} (0 if there are none)',
-                concat(first_age, '-' || nullif(youngest - 1, first_age))
-            )
+            WHEN youngest > first_age
+                THEN format(at_ages, '', internal.age_span(first_age, youngest - first_age))
             WHEN role = 'date' AND is_empty THEN ' with somebody in it'
-            WHEN top_age < needed_age THEN ' in groups of at most five years up to age ' || needed_age
+            WHEN top_age < needed_age
+                THEN ' in groups of at most five years up to age ' || needed_age
             WHEN asked_open_age IS NOT NULL THEN NULL
             WHEN top_age < least(oldest - 4, 75) OR top_age < first_age // 5 * 5 + 10
                 THEN format(' in groups of at most five years from age {} on', top_age)
@@ -180,9 +173,9 @@ by_need AS (
         coalesce(list(struct_pack(
             tier, sex, step_year, role, stratum, measure, cause, top_age, remedy, contradiction,
             years := range(year, year_to + 1), is_rough := is_rough AND role = 'date'
-        )) FILTER (WHERE is_counted), []) AS candidates,
-        flatten(list(DISTINCT range(year, year_to + 1)) FILTER (WHERE is_counted)) AS covered_years,
-        bool_or(year_to - year = 4) AND count(DISTINCT year) FILTER (WHERE year = year_to) < 5
+        )) FILTER (WHERE cause = '' OR first_cause <> ''), []) AS candidates,
+        flatten(list(range(year, year_to + 1)) FILTER (WHERE cause = first_cause)) AS covered_years,
+        bool_or(year_to - year = 4) AND count_if(cause = first_cause AND year = year_to) < 5
             AS prefers_whole_step
     FROM judged
     GROUP BY ALL
@@ -192,43 +185,34 @@ by_need AS (
 chosen AS (
     SELECT
         *,
-        list_filter(candidates, lambda one: (
-            list_unique(covered_years) = len(covered_years)
-            OR len(one.years) = if(prefers_whole_step, 5, 1)
-        )) AS uses
-    FROM by_need
-),
-
-gaps AS (
-    SELECT
-        *,
+        if(list_unique(covered_years) = len(covered_years), candidates, list_filter(
+            candidates, lambda one: len(one.years) = if(prefers_whole_step, 5, 1)
+        )) AS uses,
         flatten(list_transform(uses, lambda one: one.years)) AS found_years,
         list_filter(needed_years, lambda one: NOT list_contains(found_years, one)) AS absent_years,
-        list_distinct(list_transform(uses, lambda one: one.remedy)) AS remedies,
-        list_distinct(list_transform(uses, lambda one: one.contradiction)) AS contradictions
-    FROM chosen
+        list_transform(uses, lambda one: one.remedy) AS remedies,
+        list_min(list_transform(uses, lambda one: one.contradiction)) AS contradiction
+    FROM by_need
 ),
 
 by_measure AS (
     SELECT
-        COLUMNS(internal.need_columns()),
-        measure,
-        source_sex,
+        COLUMNS(internal.need_columns() || ['measure', 'source_sex']),
         flatten(list(uses)) AS uses,
-        min(tier) FILTER (WHERE len(absent_years) + len(remedies) + len(contradictions) > 0)
+        min(tier) FILTER (WHERE len(absent_years) + list_count(remedies) > 0 OR contradiction > '')
             AS broken_tier,
         list_sort(list_distinct(flatten(list(absent_years)))) AS absent_years,
         list_distinct(flatten(list(remedies))) AS remedies,
-        min(list_min(contradictions)) AS contradiction
-    FROM gaps
-    WHERE role <> 'all_births' OR len(absent_years) + len(remedies) = 0
+        min(contradiction) AS contradiction
+    FROM chosen
+    WHERE role <> 'all_births' OR len(absent_years) + list_count(remedies) = 0
     GROUP BY ALL
 ),
 
 by_request AS (
     SELECT
         COLUMNS(internal.need_columns()),
-        flatten(list(uses)) AS uses,
+        flatten(list(uses)) AS found_series,
         min(broken_tier) AS broken_tier,
         min(contradiction) AS contradiction,
         list_sort(
@@ -242,19 +226,13 @@ by_request AS (
     GROUP BY ALL
 ),
 
-measured AS (
-    SELECT
-        * EXCLUDE (uses),
-        -- With births, the split by factor starts from the held rates: one tier alone is no use.
-        if(broken_tier = 2 AND has_births, 0, coalesce(broken_tier - 1, last_tier)) AS depth,
-        list_filter(uses, lambda one: one.tier <= depth) AS uses,
-        list_concat(absences, remedies) AS wants
-    FROM by_request
-),
-
 closed AS (
     SELECT
         *,
+        -- With births, the split by factor starts from the held rates: one tier alone is no use.
+        if(broken_tier = 2 AND has_births, 0, coalesce(broken_tier - 1, last_tier)) AS depth,
+        list_filter(found_series, lambda one: one.tier <= depth) AS uses,
+        list_concat(absences, remedies) AS wants,
         -- Above 100 the cohorts are too small for rates.
         coalesce(asked_open_age, least(100, list_min(
             list_transform(uses, lambda one: if(one.measure = 'births', NULL, one.top_age))
@@ -269,26 +247,22 @@ closed AS (
             || if(len(wants) > 12, format('; and {} more.', len(wants) - 12), '.'),
             if(births_lack_sex, 'Or give sex_ratio := 1.05 to split births of both sexes.', NULL)
         ), '') AS lacking
-    FROM measured
+    FROM by_request
 )
 
 SELECT
-    COLUMNS(internal.plan_columns()),
-    uses,
-    raises,
+    COLUMNS(internal.plan_columns() || ['uses', 'raises']),
     CASE
-        WHEN depth < needed_tier THEN concat(
-            format('{} lacks data for {}-{}. ', place, from_year, to_year), lacking,
-            if(
+        WHEN depth < needed_tier
+            THEN format('{} lacks data for {}-{}. {}', place, from_year, to_year, lacking) || if(
                 depth >= 0 AND last_tier = 2,
-                ' The effect of each age needs none of it: call ageing with factors := false.',
-                ''
+                ' The effect of each age needs none of it: call ageing with factors := false.', ''
             )
-        )
-        WHEN open_age < lowest_open_age THEN format(
-            'open_age is {}, which leaves {} too few age groups. Give {} or more.',
-            open_age, place, lowest_open_age
-        )
+        WHEN open_age < lowest_open_age
+            THEN format(
+                'open_age is {}, which leaves {} too few age groups. Give {} or more.',
+                open_age, place, lowest_open_age
+            )
         WHEN asked_mean_age NOT BETWEEN open_age AND 130
             THEN internal.bad_open_mean_age(asked_mean_age, place, open_age)
     END AS refusal

@@ -14,13 +14,13 @@
 CREATE MACRO internal.period_columns() AS
 ['place', 'dataset', 'area', 'subgroup', 'from_year', 'to_year'];
 
--- The rows of a CTE, planned apart: planning time doubles with each group, window or unnest in a
--- chain, and a file forgets MATERIALIZED. A filter passes such CTEs only if none is inside another.
+-- The rows of a CTE, planned apart. Planning time doubles with each group, window or unnest in a
+-- chain, and a file forgets MATERIALIZED, so the CTE is named twice. A caller's filter gets into it
+-- only if it is filtered already, and does not stand inside another such CTE.
 CREATE MACRO internal.apart(cte_name) AS TABLE
-SELECT * FROM query_table(cte_name)
+SELECT * FROM query_table(cte_name) WHERE area > '' -- noqa: LT14
 UNION ALL
-SELECT * FROM query_table(cte_name)
-WHERE FALSE;
+SELECT * FROM query_table(cte_name) WHERE FALSE; -- noqa: LT14
 
 CREATE VIEW internal.place AS
 SELECT
@@ -52,15 +52,16 @@ SELECT * FROM internal.at_place('every_series', of_place);
 
 -- A sentence with the places most like one that is not there. Nothing is read for a NULL.
 CREATE MACRO internal.nearest_places(lost_place) AS (
-    SELECT ' The nearest: ' || array_to_string(min_by(
-        candidate, (damerau_levenshtein(lower(candidate), lower(lost)), candidate), 3
-    ), ', ') || '.'
+    SELECT
+        ' The nearest: ' || array_to_string(min_by(
+            candidate, (damerau_levenshtein(lower(candidate), lower(lost)), candidate), 3
+        ), ', ') || '.'
     FROM (
         SELECT DISTINCT
             lost,
             internal.place_label(dataset, area, subgroup) AS candidate
         FROM internal.input_row
-        CROSS JOIN (SELECT lost_place AS lost WHERE lost_place IS NOT NULL)
+        CROSS JOIN (SELECT lost_place AS lost WHERE lost_place IS NOT NULL) -- noqa: LT14
     )
 );
 
@@ -82,51 +83,43 @@ WITH arguments AS (
         top_mean_age::DOUBLE AS asked_mean_age
 ),
 
-every_place AS (SELECT * EXCLUDE (dates, last_year_of_deaths) FROM internal.place),
+every_place AS (SELECT * EXCLUDE (dates, last_year_of_deaths) FROM internal.place)
 
-located AS (
-    SELECT
-        *,
-        if(place IS NULL, asked_place, NULL) AS unknown_place,
-        count(*) OVER () AS namesakes
-    FROM arguments
-    LEFT JOIN internal.at_place('every_place', of_place) ON asked_place = place
-)
-
+-- The window also keeps later filters from getting below the guards.
 SELECT
-    * EXCLUDE (asked_place, asked_from, asked_to, asked_open_age, unknown_place, namesakes),
+    * EXCLUDE (asked_place, asked_from, asked_to, asked_open_age),
     asked_from::INTEGER AS from_year,
     asked_to::INTEGER AS to_year,
     asked_open_age::INTEGER AS asked_open_age,
     range(from_year, to_year, 5) AS step_years,
     TRUE AS raises
-FROM located
-WHERE CASE
-    WHEN
-        (
-            asked_from BETWEEN 0 AND 9999 AND asked_from % 1 = 0
-            AND asked_to - asked_from BETWEEN 5 AND 300 AND (asked_to - asked_from) % 5 = 0
-        ) IS NOT TRUE
-        THEN error(concat(
-            'The period from ', coalesce(format('{:g}', asked_from), 'NULL'), ' to ',
-            coalesce(format('{:g}', asked_to), 'NULL'), ' does not fit steps of five years. ',
-            'Give two years (1 January) that are 5, 10, ... 300 years apart, the earlier first. ',
-            'age_effect compares any two dates.'
+FROM arguments
+LEFT JOIN internal.at_place('every_place', of_place) ON asked_place = place
+WHERE
+    CASE
+        WHEN
+            (asked_from BETWEEN 0 AND 9999 AND asked_from % 1 = 0) IS NOT TRUE
+            OR (asked_to - asked_from IN range(5, 301, 5)) IS NOT TRUE
+            THEN error(concat(
+                'The period from ', coalesce(format('{:g}', asked_from), 'NULL'), ' to ',
+                coalesce(format('{:g}', asked_to), 'NULL'), ' does not fit steps of five years. ',
+                'Give two years (1 January) that are 5, 10, ... 300 years apart, the earlier ',
+                'first. age_effect compares any two dates.'
+            ))
+        WHEN asked_sex NOT IN ('male', 'female', 'total')
+            THEN error(format('sex is ''{}''. Give male, female or total.', asked_sex))
+        WHEN asked_ratio NOT BETWEEN 0.5 AND 2
+            THEN error(format('sex_ratio is {:g}. Give boys per girl, such as 1.05.', asked_ratio))
+        WHEN asked_open_age % 5 <> 0 OR asked_open_age NOT BETWEEN 10 AND 130
+            THEN error(printf('open_age is %g. Give a multiple of 5, such as 90.', asked_open_age))
+        WHEN place IS NOT NULL THEN TRUE
+        ELSE error(concat(
+            'There is no place ''', asked_place, '''. A place reads [dataset:]area[/subgroup]; ',
+            '`pydemo list` and the view stratum show what is loaded.',
+            internal.nearest_places(if(place IS NULL, asked_place, NULL))
         ))
-    WHEN asked_sex NOT IN ('male', 'female', 'total')
-        THEN error(format('sex is ''{}''. Give male, female or total.', asked_sex))
-    WHEN asked_ratio NOT BETWEEN 0.5 AND 2
-        THEN error(format('sex_ratio is {:g}. Give boys per girl, such as 1.05.', asked_ratio))
-    WHEN asked_open_age % 5 <> 0 OR asked_open_age NOT BETWEEN 10 AND 130
-        THEN error(format('open_age is {:g}. Give a multiple of 5, such as 90.', asked_open_age))
-    WHEN place IS NULL THEN error(concat(
-        'There is no place ''', asked_place, '''. A place reads [dataset:]area[/subgroup]; ',
-        '`pydemo list` and the view stratum show what is loaded.',
-        internal.nearest_places(unknown_place)
-    ))
-    WHEN namesakes > 1 THEN error(internal.shared_label(place))
-    ELSE TRUE
-END;
+    END
+QUALIFY if(count(*) OVER () = 1, TRUE, error(internal.shared_label(place)));
 
 -- A view's requests: each of the `spans` of years that lies between two loaded 1 Januaries.
 CREATE MACRO internal.cohort_periods(of_extent, spans) AS TABLE

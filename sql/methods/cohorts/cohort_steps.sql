@@ -1,5 +1,5 @@
--- Five-year cohort flows, from the balance end = start - deaths + net migration (E. Hristov,
--- Ikonomicheska Misal 4/2008). The paper does not split deaths between cohorts: that is our reading.
+-- Five-year cohort flows: end = start - deaths + net migration (E. Hristov, Ikonomicheska Misal
+-- 4/2008). How the deaths of a Lexis square fall to its two cohorts is our reading.
 
 -- The lower bound of the group that holds an age. Without births, the first can be narrower.
 CREATE MACRO internal.five_year_group(an_age, lowest, highest) AS
@@ -13,20 +13,12 @@ CREATE MACRO internal.lower_triangle_share(an_age) AS if(an_age = 0, 0.85, 0.5):
 
 -- The share of an age group's deaths at one of its ages: even, but mostly infants from age 0.
 CREATE MACRO internal.single_age_share(an_age, first_age, width) AS
-CASE
-    WHEN first_age > 0 OR width = 1 THEN 1 / width
-    WHEN an_age = 0 THEN 0.8
-    ELSE 0.2 / (width - 1)
-END;
+if(first_age > 0 OR width = 1, 1 / width, if(an_age = 0, 0.8, 0.2 / (width - 1)));
 
 -- The share of one square whose cohort would have ended the step in the next age group, when the
 -- step has `years_left` after the square's year.
 CREATE MACRO internal.moving_share(an_age, years_left, lower_share) AS
-CASE sign(an_age % 5 + years_left - 4)
-    WHEN 1 THEN 1
-    WHEN 0 THEN 1 - lower_share
-    ELSE 0
-END;
+if(an_age % 5 + years_left = 4, 1 - lower_share, (an_age % 5 + years_left > 4)::INTEGER);
 
 -- The deaths that move on, of a cell that may span several ages and years. `years_left` counts from
 -- its last year.
@@ -36,11 +28,11 @@ CREATE MACRO internal.moving_deaths(
 CASE
     WHEN width IS NULL OR cell_deaths = 0 THEN 0
     WHEN width = 1 AND year_count = 1
-        THEN cell_deaths * internal.moving_share(
-            first_age,
-            years_left,
-            coalesce(lower_deaths / cell_deaths, internal.lower_triangle_share(first_age))
-        )
+        THEN
+            cell_deaths * internal.moving_share(
+                first_age, years_left,
+                coalesce(lower_deaths / cell_deaths, internal.lower_triangle_share(first_age))
+            )
     ELSE cell_deaths / year_count * list_sum(list_transform(
         range(width * year_count),
         lambda square: internal.single_age_share(first_age + square % width, first_age, width)
@@ -58,7 +50,7 @@ CREATE MACRO internal.cohort_steps(plan_relation, series_relation) AS TABLE
 WITH used AS (
     SELECT
         COLUMNS(internal.plan_columns()),
-        unnest(uses, recursive := TRUE)
+        unnest(uses, recursive := TRUE) -- noqa: AL03
     FROM internal.apart(plan_relation)
     WHERE internal.is_admitted(refusal, raises)
 ),
@@ -66,18 +58,17 @@ WITH used AS (
 series AS (
     SELECT
         COLUMNS(internal.plan_columns() || ['sex', 'step_year', 'role']),
-        ages,
+        COLUMNS(['ages', 'amounts', 'lower_triangles']),
         ages[2:] AS next_ages,
-        amounts,
-        lower_triangles,
         step_year + 4 - years[-1] AS years_left,
         len(years) AS year_count,
         coalesce(list_count(lower_triangles[1:-2]) = len(ages) - 1, FALSE) AS has_triangles,
-        measure = 'births' AND ages <> [0]
-        AND list_has_all(ages, range(greatest(20, ages[1] // 5 * 5 + 5), least(50, ages[-1]), 5))
-            AS has_mother_ages
+        if(measure = 'births' AND ages <> [0], list_has_all(
+            ages, range(greatest(20, ages[1] // 5 * 5 + 5), least(50, ages[-1]), 5)
+        ), FALSE) AS has_mother_ages
     FROM used
-    INNER JOIN (SELECT * EXCLUDE (dataset, subgroup, sex) FROM query_table(series_relation))
+    -- An inner join with no series at all would be skipped, and the guard with it.
+    LEFT JOIN (SELECT * EXCLUDE (dataset, subgroup, sex) FROM internal.apart(series_relation))
         USING (area, place, stratum, measure, cause)
 ),
 
@@ -94,7 +85,8 @@ cells AS (
 -- Mothers under 15 count in 15-19, and those over 49 in 45-49.
 five_year_groups AS (
     SELECT
-        COLUMNS(internal.plan_columns() || ['sex', 'step_year']),
+        COLUMNS(internal.period_columns() || ['sex', 'step_year']),
+        any_value(COLUMNS(internal.plan_columns()[7:])), -- noqa: AL03
         if(
             role IN ('births', 'all_births'),
             internal.five_year_group(cell_age, 15, 45),
@@ -163,5 +155,6 @@ SELECT
         ELSE step_births / 7
     END AS mothers_births,
     woman_years,
-    step_woman_years
+    step_woman_years,
+    if(by_mother_age OR woman_years IS NULL, woman_years, step_woman_years / 7) AS women_at_risk
 FROM cohorts;

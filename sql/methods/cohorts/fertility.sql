@@ -27,7 +27,9 @@ WHERE coalesce(asked_sex IN (mothers.sex, 'total'), TRUE)
 GROUP BY ALL;
 
 CREATE VIEW fertility AS
-WITH requests AS (SELECT * REPLACE (TRUE AS asked_births) FROM internal.cohort_periods('rates', [5])),
+WITH requests AS (
+    SELECT * REPLACE (TRUE AS asked_births) FROM internal.cohort_periods('rates', [5])
+),
 
 their_series AS (SELECT * FROM internal.cohort_series)
 

@@ -5,6 +5,8 @@
 CREATE MACRO internal.as_rate(flow, size) AS
 { 'rate': if(size > 0, flow / size, 0), 'fixed': if(size > 0, 0, flow) };
 
+CREATE MACRO internal.at_rate(size, given) AS size * given.rate + given.fixed;
+
 -- From the rows of internal.cohort_steps to one row per request, with the `rates` of each of its
 -- `sexes_and_years`.
 CREATE MACRO internal.cohort_rates(steps_relation) AS TABLE
@@ -15,10 +17,7 @@ WITH by_step AS (
             age, population, years_of_age,
             mortality := internal.as_rate(deaths, starting),
             migration := internal.as_rate(net_migration, starting),
-            fertility := internal.as_rate(
-                mothers_births,
-                if(by_mother_age OR woman_years IS NULL, woman_years, step_woman_years / 7)
-            )
+            fertility := internal.as_rate(mothers_births, women_at_risk)
         ))) AS by_age
     FROM internal.apart(steps_relation)
     GROUP BY ALL
@@ -38,21 +37,14 @@ per_step[list_position(step_keys, of_sex || first_year)];
 
 -- The rates of one projected step by age group, each factor's from the step that `years` names.
 CREATE MACRO internal.mixed_rates(per_step, step_keys, of_sex, years, earlier_by) AS
-list_transform(
-    list_zip(
-        internal.of_step(per_step, step_keys, of_sex, years.fertility),
-        internal.of_step(per_step, step_keys, of_sex, years.mortality - earlier_by),
-        internal.of_step(per_step, step_keys, of_sex, years.migration - earlier_by)
-    ),
-    lambda three: {
-        'fertility': three[1].fertility.rate,
-        'fixed_births': three[1].fertility.fixed,
-        'mortality': three[2].mortality.rate,
-        'fixed_deaths': three[2].mortality.fixed,
-        'migration': coalesce(three[3].migration.rate, 0),
-        'fixed_migration': coalesce(three[3].migration.fixed, 0)
-    }
-);
+list_transform(list_zip(
+    internal.of_step(per_step, step_keys, of_sex, years.fertility),
+    internal.of_step(per_step, step_keys, of_sex, years.mortality - earlier_by),
+    internal.of_step(per_step, step_keys, of_sex, years.migration - earlier_by)
+), lambda three: struct_pack(
+    fertility := three[1].fertility, mortality := three[2].mortality,
+    migration := coalesce(three[3].migration, internal.as_rate(0, 0))
+));
 
 -- The size of each cohort as a step begins, by the group that it will end in: the newborn, each
 -- group moved up by one, and the last two together.
@@ -62,15 +54,19 @@ CREATE MACRO internal.starting_cohorts(newborn, people) AS
 -- The population five years on.
 CREATE MACRO internal.carried(newborn, people, at_rates) AS
 list_transform(list_zip(internal.starting_cohorts(newborn, people), at_rates), lambda two: (
-    two[1] * (1 - two[2].mortality + two[2].migration)
-    + (two[2].fixed_migration - two[2].fixed_deaths)
+    two[1] * (1 - two[2].mortality.rate + two[2].migration.rate)
+    + (two[2].migration.fixed - two[2].mortality.fixed)
 ));
 
 -- Women are exposed for five years at the mean of their numbers at the start and at the end.
 CREATE MACRO internal.born(women_before, women_after, at_rates) AS
 list_sum(list_transform(list_zip(women_before, women_after, at_rates), lambda three: (
-    2.5 * (three[1] + three[2]) * three[3].fertility + three[3].fixed_births
+    internal.at_rate(2.5 * (three[1] + three[2]), three[3].fertility)
 )));
+
+-- For list_reduce: a `path` that holds the starting population, and a turn to add each step's.
+CREATE MACRO internal.turns(first_groups, step_list) AS
+repeat([[list_transform(first_groups, lambda one: one.population)]], len(step_list) + 1);
 
 -- One row per row of the relation, sex, step and age group; step 0 is the real starting population.
 -- With `total` asked for, both sexes are projected apart and get that name, to be added up.
@@ -105,57 +101,40 @@ scheduled AS (
     FROM by_sex
 ),
 
--- The women come first, as they bear both sexes. `path` gains one date at each turn.
-women AS (
+-- The women come first, as they bear both sexes.
+mothers AS (
     SELECT
         *,
-        list_reduce(
-            repeat([[list_transform(mothers_start, lambda one: one.population)]], len(own_rates) + 1),
-            lambda path, turn: list_append(path, internal.carried(
-                internal.born(
-                    path[-1],
-                    internal.carried(0, path[-1], mothers_rates[len(path)]),
-                    mothers_rates[len(path)]
-                ),
-                path[-1],
+        list_reduce(internal.turns(mothers_start, mothers_rates), lambda path, turn: list_append(
+            path, internal.carried(internal.born(
+                path[-1], internal.carried(0, path[-1], mothers_rates[len(path)]),
                 mothers_rates[len(path)]
-            ))
-        ) AS women
+            ), path[-1], mothers_rates[len(path)])
+        )) AS women
     FROM scheduled
 ),
 
-newborn AS (
+everybody AS (
     SELECT
         *,
-        list_transform(list_zip(women, women[2:], own_rates, TRUE), lambda step: internal.born(
-            step[1], step[2], step[3]
-        )) AS newborn
-    FROM women
-),
-
-people AS (
-    SELECT
-        *,
-        list_reduce(
-            repeat([[list_transform(real_start, lambda one: one.population)]], len(own_rates) + 1),
-            lambda path, turn: list_append(
-                path, internal.carried(newborn[len(path)], path[-1], own_rates[len(path)])
-            )
-        ) AS people
-    FROM newborn
+        list_transform(own_rates, lambda at_rates, i: internal.born(
+            women[i], women[i + 1], at_rates
+        )) AS newborn,
+        list_reduce(internal.turns(real_start, own_rates), lambda path, turn: list_append(
+            path, internal.carried(newborn[len(path)], path[-1], own_rates[len(path)])
+        )) AS people
+    FROM mothers
 ),
 
 by_step AS (
     SELECT
-        COLUMNS(internal.plan_columns() || ['scenario', 'uses_general_rate', 'sex']),
-        real_start,
-        real_end,
+        * EXCLUDE (mothers_start, own_rates, mothers_rates, women, newborn, people),
         generate_subscripts(people, 1) - 1 AS step,
         unnest(people) AS after_step,
         unnest([NULL] || people[:-2]) AS before_step,
         unnest([NULL] || newborn) AS step_births,
         unnest([NULL] || own_rates) AS step_rates
-    FROM people
+    FROM everybody
 ),
 
 by_age AS (
@@ -175,8 +154,8 @@ SELECT
     by_age.sex <> 'total' AS has_sexes,
     at_start.age,
     if(at_start.age = first_age, step_births, NULL) AS births,
-    starting * applied.mortality + applied.fixed_deaths AS deaths,
-    starting * applied.migration + applied.fixed_migration AS net_migration,
+    internal.at_rate(starting, applied.mortality) AS deaths,
+    internal.at_rate(starting, applied.migration) AS net_migration,
     population < -1e-6 AS runs_negative,
     at_end.population AS real_end,
     at_start.years_of_age + at_end.years_of_age AS real_years_of_age

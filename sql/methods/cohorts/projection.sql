@@ -8,26 +8,29 @@ CREATE MACRO internal.rate_schedule(chosen, first_date, last_date) AS
 list_transform(range(1, (last_date - first_date) // 5 + 1), lambda step: {
     'fertility': coalesce(chosen.fertility[step], chosen.fertility[-1], first_date - 5),
     'mortality': coalesce(chosen.mortality[step], chosen.mortality[-1], first_date - 5),
-    'migration': if(
-        chosen.migrates, coalesce(chosen.migration[step], chosen.migration[-1], first_date - 5), NULL
-    )
+    'migration': coalesce(chosen.migration[step], chosen.migration[-1], first_date - 5)
+    * if(chosen.migrates, 1, NULL)
 });
 
 CREATE MACRO internal.projection(request_relation, series_relation, choice_relation) AS TABLE
 WITH asked AS (
-    SELECT * REPLACE (
-        list_distinct(flatten(list_transform(
-            internal.rate_schedule(choice, from_year, to_year),
-            lambda years: [years.fertility, years.mortality, years.migration]
-        ))) AS step_years
-    )
+    SELECT
+        * REPLACE (
+            list_distinct(flatten(list_transform(
+                internal.rate_schedule(choice, from_year, to_year),
+                lambda years: [years.fertility, years.mortality, years.migration]
+            ))) AS step_years
+        )
     FROM query_table(request_relation)
     CROSS JOIN query_table(choice_relation)
     WHERE CASE
-        WHEN choice.longest > (to_year - from_year) // 5 THEN error(format(
-            'A list of years is longer than the {} steps from {} to {}. Give one year a step.',
-            (to_year - from_year) // 5, from_year, to_year
-        ))
+        WHEN choice.longest > (to_year - from_year) // 5
+            THEN
+                error(format(
+                    'A list of years is longer than the {} steps from {} to {}. '
+                    || 'Give one year a step.',
+                    (to_year - from_year) // 5, from_year, to_year
+                ))
         WHEN choice.contradicts
             THEN error('migration_from contradicts migration := false. Drop one of them.')
         ELSE TRUE
@@ -76,22 +79,23 @@ CASE
     ))
 END;
 
-CREATE MACRO internal.rate_choice(of_all, of_fertility, of_mortality, of_migration, is_open) AS TABLE
-SELECT {
-    'fertility': coalesce(fertility_years, all_years),
-    'mortality': coalesce(mortality_years, all_years),
-    'migration': coalesce(migration_years, all_years),
-    'migrates': migrates,
-    'contradicts': NOT migrates AND migration_years IS NOT NULL,
-    'longest':
-    greatest(len(all_years), len(fertility_years), len(mortality_years), len(migration_years))
-} AS choice
+CREATE MACRO internal.rate_choice(of_all, of_births, of_deaths, of_migrants, is_open) AS TABLE
+SELECT
+    {
+        'fertility': coalesce(fertility_years, all_years),
+        'mortality': coalesce(mortality_years, all_years),
+        'migration': coalesce(migration_years, all_years),
+        'migrates': migrates,
+        'contradicts': NOT migrates AND migration_years IS NOT NULL,
+        'longest':
+        greatest(len(all_years), len(fertility_years), len(mortality_years), len(migration_years))
+    } AS choice
 FROM (
     SELECT
         internal.year_list(of_all, 'rates_from') AS all_years,
-        internal.year_list(of_fertility, 'fertility_from') AS fertility_years,
-        internal.year_list(of_mortality, 'mortality_from') AS mortality_years,
-        internal.year_list(of_migration, 'migration_from') AS migration_years,
+        internal.year_list(of_births, 'fertility_from') AS fertility_years,
+        internal.year_list(of_deaths, 'mortality_from') AS mortality_years,
+        internal.year_list(of_migrants, 'migration_from') AS migration_years,
         coalesce(is_open::BOOLEAN, TRUE) AS migrates
 );
 

@@ -89,7 +89,8 @@ def model(con, **columns):
     return frame(
         con,
         """WITH populations AS (
-            SELECT *, {'has_births': true, 'has_deaths': true, 'open_group_is_rough': false} AS run
+            SELECT *, 'X' AS area, 'X' AS place, 1990 AS from_year, 2000 AS to_year,
+                true AS has_births, true AS has_deaths, false AS open_group_is_rough
             FROM given_rows)
         FROM internal.ageing_effects('populations') ORDER BY age""",
     )

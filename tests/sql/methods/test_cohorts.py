@@ -1,5 +1,7 @@
 """Cohort flows, fertility and the projection, and what they say when data are lacking."""
 
+import json
+
 import cohorts
 import duckdb
 import numpy as np
@@ -314,3 +316,63 @@ def test_options_accept_what_is_there(loaded, call):
 def test_bad_arguments(loaded, call, message):
     with pytest.raises(duckdb.Error, match=message):
         value(loaded, f"SELECT count(*) FROM {call}")
+
+
+@pytest.fixture
+def two_places(con):
+    population, triangles, births = cohorts.tables(PLACE)
+    tables = [population, cohorts.squares(triangles), births]
+    pydemo.load(con, [table.assign(area=area) for area in ("DNK", "SWE") for table in tables])
+    return con
+
+
+def test_rows_that_contradict_each_other_give_their_message(two_places):
+    two_places.execute(
+        """INSERT INTO input.deaths
+        FROM input.deaths WHERE area = 'DNK' AND year = 1991 AND sex = 'male' AND age = 3"""
+    )
+    message = "DNK/1991/male has more than one row of deaths for age 3. Keep one in input.deaths."
+    with pytest.raises(duckdb.Error, match=message):
+        value(two_places, "SELECT count(*) FROM ageing('DNK', 1990, 2000)")
+    period = "WHERE area = 'DNK' AND from_year = 1990 AND to_year = 1995"
+    assert value(two_places, f"SELECT count(*) FROM cohort_flows {period}") == 0
+    assert value(two_places, f"SELECT count(deaths_effect) FROM ageing {period}") == 0
+    assert value(two_places, f"SELECT message FROM ageing_period {period}") == message
+
+
+def test_a_place_that_cannot_be_told_is_an_error(two_places):
+    query = "SELECT count(*) FROM ageing(?, 1990, 2000)"
+    with pytest.raises(duckdb.Error, match=r"no place 'swe'.*The nearest: SWE, DNK\."):
+        value(two_places, query, "swe")
+    two_places.execute(
+        """INSERT INTO input.exposure (area, subgroup, year, sex, age, exposure)
+        VALUES ('A/B', NULL, 1990, 'male', 0, 1), ('A', 'B', 1990, 'male', 0, 1)"""
+    )
+    with pytest.raises(duckdb.Error, match="A/B is the label of two different places"):
+        value(two_places, query, "A/B")
+
+
+def test_a_file_without_any_such_series_still_says_what_to_load(con):
+    con.execute(
+        "INSERT INTO input.mx (area, year, sex, age, mx) VALUES ('A', 1990, 'male', 0, 0.1)"
+    )
+    with pytest.raises(duckdb.Error, match="A lacks data for 1990-2000"):
+        value(con, "SELECT count(*) FROM ageing('A', 1990, 2000)")
+
+
+@pytest.mark.parametrize("name", ["cohort_flows", "projection", "ageing", "ageing_shapley"])
+def test_one_place_is_worked_out_without_the_others(two_places, name):
+    def grouped(source):
+        """The rows that pass the window of internal.series, which the plan must have once."""
+        plan = two_places.execute(f"EXPLAIN (ANALYZE, FORMAT json) FROM {source}").fetchone()[1]
+        nodes = [json.loads(plan)]
+        for node in nodes:
+            nodes += node["children"]
+        windows = [node for node in nodes if node.get("operator_type") == "WINDOW"]
+        [window] = [node for node in windows if "year_to, sex, measure" in str(node["extra_info"])]
+        return window["operator_cardinality"]
+
+    half = value(two_places, "SELECT count(*) FROM internal.cohort_series") / 2
+    assert grouped(f"{name}('DNK', 1990, 2000)") == half
+    assert grouped(f"{name} WHERE area = 'DNK'") == half
+    assert grouped(f"{name} WHERE place = 'DNK' AND sex = 'male'") == half
