@@ -74,8 +74,8 @@ def against_peers(database: Path, parquet: Path) -> None:
         verdict("  lifetables / ours (the aim is 2)", polars / ours, at_least=1)
         verdict("  pandas / ours", seconds(lambda: peers.by_pandas(rates), 5) / ours, at_least=1)
         verdict("  NumPy / ours (the floor)", seconds(lambda: peers.by_numpy(mx, ax), 5) / ours)
-        unsettled = fetching(con, f"FROM life_table_from('{parquet}')")
-        verdict("  lifetables / life_table_from on Parquet", polars / unsettled)
+        uncached = fetching(con, f"FROM life_table_from('{parquet}')")
+        verdict("  lifetables / life_table_from on Parquet", polars / uncached)
 
         whole = fetching(con, "FROM life_table")
         gaps = np.diff(table.ex[table.age == 0].to_numpy().reshape(-1, 2)).ravel()
