@@ -13,6 +13,8 @@ from pydemo.loading.sources.sheet import Floats
 
 Table = dict[Key, Series]
 
+_ROW_GROUP = 122_880  # DuckDB's; it would write smaller ones, only to merge them later
+
 
 def as_lists(keys: list[Key], table: Table) -> Any:
     """One row per key, like those of internal.series."""
@@ -76,7 +78,7 @@ def as_rows(keys: list[Key], table: Table) -> Any:
     columns[table_of(measure)] = pa.array(amounts, from_pandas=True)
     rows = pa.table(columns)
     # DuckDB takes one large batch on one thread.
-    return pa.Table.from_batches(rows.to_batches(2**17), rows.schema)
+    return pa.Table.from_batches(rows.to_batches(_ROW_GROUP), rows.schema)
 
 
 def _lower_triangles(key: Key, table: Table) -> Floats | None:

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from pydemo.database.cache import refresh_cache
 from pydemo.database.input_tables import delete_series, insert_rows
-from pydemo.database.sqltools import Connection, registered, statement, temporary_table
+from pydemo.database.sqltools import Connection, registered, scalar, statement, temporary_table
 from pydemo.errors import Error
 from pydemo.loading.checks.cells import NO_SPOT, Key, Origins, Stratum
 from pydemo.loading.form import PUBLISHED_E0
@@ -49,8 +49,10 @@ def store(
         pa.default_memory_pool().release_unused()
         refresh_cache(con)
         areas = sorted({key.stratum.area for key in keys})
-        counting = con.execute(statement("load/problem_counts"), {"areas": areas or [""]})
-        [(errors, warnings)] = counting.fetchall()
+        counting = statement("load/problem_counts")
+        if scalar(con, "SELECT 1 FROM saved_comparison UNION SELECT 1 FROM internal.kept_stratum"):
+            counting = counting.replace("FROM own_problems", "FROM internal.problem")
+        [(errors, warnings)] = con.execute(counting, {"areas": areas or [""]}).fetchall()
     return len(changed), errors, warnings
 
 

@@ -44,7 +44,7 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
                 type=PythonUDFType.ARROW,
                 null_handling=FunctionNullHandling.SPECIAL,
             )
-        except duckdb.CatalogException as error:
-            # Another connection to the same database has registered it for all.
-            if "already exists" not in str(error):
+        except (duckdb.CatalogException, duckdb.NotImplementedException) as error:
+            # This connection has it already, or another one has registered it for all.
+            if "already" not in str(error):
                 raise

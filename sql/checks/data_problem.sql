@@ -1,14 +1,14 @@
--- The problems that a stratum has by itself. It is one chain, for a filter on the area.
-CREATE VIEW internal.stratum_problem AS
-WITH strata AS (
+-- The problems that rows of internal.stratum have by themselves, in one chain for a filter's sake.
+CREATE MACRO internal.own_problems(strata_relation) AS TABLE
+WITH with_sexes AS (
     SELECT
         *,
         list((coalesce(ages, count_ages), coalesce(ages[-1] < repairs.source_open_age, FALSE)))
             OVER (PARTITION BY area, place, year, year_to) AS sexes
-    FROM internal.stratum
+    FROM query_table(strata_relation)
 ),
 
-caused AS (SELECT * FROM internal.with_causes('strata')),
+caused AS (SELECT * FROM internal.with_causes('with_sexes')),
 
 surveyed AS (SELECT * FROM internal.with_prevalence('caused')),
 
@@ -28,7 +28,9 @@ found AS (
 SELECT * REPLACE (stratum || ' ' || message AS message) FROM found;
 
 CREATE VIEW internal.problem AS
-WITH saved_labels AS (
+WITH every_stratum AS (SELECT * FROM internal.stratum),
+
+saved_labels AS (
     SELECT label FROM internal.saved_side
     UNION
     SELECT label FROM internal.kept_label
@@ -57,7 +59,7 @@ saved AS (
 
 -- Graduation is the remedy for heaping, and a kept schedule has counts beside its rates by design.
 SELECT problems.*
-FROM internal.stratum_problem AS problems
+FROM internal.own_problems('every_stratum') AS problems
 LEFT JOIN kept USING (stratum)
 WHERE method IS NULL OR NOT (kind = 'two_sources' OR (kind = 'age_heaping' AND method = 'graduate'))
 UNION ALL BY NAME

@@ -77,7 +77,7 @@ WITH with_mortality AS (
     WHERE obstacles[1].kind IS DISTINCT FROM 'no_mortality'
 ),
 
-saved_labels AS NOT MATERIALIZED (SELECT * FROM internal.saved_side),
+saved_labels AS (SELECT * FROM internal.saved_side),
 
 saved_strata AS (SELECT * FROM internal.strata_near('saved_labels'))
 

@@ -22,19 +22,11 @@ WITH uncached_rows AS (
 
 SELECT * FROM internal.worked_out('uncached_rows');
 
--- The strata behind some rows of internal.row_hash, as they are now: cached or worked out. One
--- without a life table has a `refusal`. `schedule_id` has the fields of the label as one key.
-CREATE MACRO internal.strata_of(hash_relation) AS TABLE
-WITH own_digests AS NOT MATERIALIZED (SELECT * FROM internal.digests(hash_relation)),
-
-current_strata AS (
-    SELECT * FROM internal.uncached('own_digests')
-    UNION ALL BY NAME
-    SELECT * FROM own_digests INNER JOIN internal.cache USING (area, digest)
-)
-
+-- Adds the `refusal` of a stratum without a life table, and `schedule_id`, which has the fields of
+-- the label as one key.
+CREATE MACRO internal.as_strata(worked_relation) AS TABLE
 SELECT
-    * EXCLUDE (digest, row_count),
+    * EXCLUDE (digest),
     stratum || ' ' || obstacles[1].message
     || if(len(obstacles) > 1, format(' data_problem lists {} more.', len(obstacles) - 1), '')
         AS refusal,
@@ -42,19 +34,35 @@ SELECT
         'stratum': stratum, 'place': place, 'dataset': dataset, 'area': area, 'subgroup': subgroup,
         'year': year, 'year_to': year_to, 'sex': sex
     } AS schedule_id
-FROM current_strata;
+FROM query_table(worked_relation);
+
+-- The strata behind some rows of internal.row_hash, as they are now: worked out or cached. The rows
+-- come twice, since behind a shared CTE a query would read every area and every column.
+CREATE MACRO internal.strata_of(hash_relation, same_relation) AS TABLE
+WITH own_digests AS (SELECT * FROM internal.digests(hash_relation)),
+
+current_strata AS (
+    SELECT * FROM internal.uncached('own_digests')
+    UNION ALL BY NAME
+    SELECT * EXCLUDE (row_count) FROM internal.digests(same_relation)
+    INNER JOIN internal.cache USING (area, digest)
+)
+
+SELECT * FROM internal.as_strata('current_strata');
 
 -- Every stratum. Planning this takes longer than most queries run, so name it once in a query.
 CREATE VIEW internal.stratum AS
-WITH all_hashes AS NOT MATERIALIZED (SELECT * FROM internal.row_hash)
+WITH all_hashes AS (SELECT * FROM internal.row_hash),
 
-SELECT * FROM internal.strata_of('all_hashes');
+same_hashes AS (SELECT * FROM internal.row_hash)
+
+SELECT * FROM internal.strata_of('all_hashes', 'same_hashes');
 
 -- The strata of the areas that the column `label` of a relation may name.
 CREATE MACRO internal.strata_near(label_relation) AS TABLE
-WITH near_hashes AS NOT MATERIALIZED (
+WITH near_hashes AS (
     SELECT * FROM internal.row_hash
     WHERE area IN (SELECT unnest(internal.areas_in([label])) FROM query_table(label_relation))
 )
 
-SELECT * FROM internal.strata_of('near_hashes');
+SELECT * FROM internal.strata_of('near_hashes', 'near_hashes');

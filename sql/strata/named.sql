@@ -34,8 +34,8 @@ CREATE MACRO internal.nearest_labels(lost_label) AS (
     )
 );
 
--- The same with one row for each label, or an error. `complaint` words it for a label `asked_for`
--- that is not there. The window also keeps a caller's filter from getting below the guard.
+-- The same with one row for each label, or an error. `complaint` words it for the first
+-- `unknown_label`. The window also keeps a caller's filter from getting below the guard.
 CREATE MACRO internal.one_each(strata_relation, labels, complaint) AS TABLE
 WITH asked AS (
     SELECT
@@ -45,25 +45,28 @@ WITH asked AS (
 
 found AS (
     SELECT
-        *,
-        if(stratum IS NULL, coalesce(asked_for, ''), NULL) AS unknown_label
+        * EXCLUDE (asked_for),
+        min_by(coalesce(asked_for, ''), position) FILTER (WHERE stratum IS NULL) OVER ()
+            AS unknown_label,
+        count(*) OVER () > max(position) OVER () AND position = mode(position) OVER () AS is_shared
     FROM asked
     LEFT JOIN internal.named(strata_relation, labels) USING (position)
 )
 
-SELECT * EXCLUDE (asked_for, unknown_label)
+SELECT * EXCLUDE (unknown_label, is_shared)
 FROM found
 WHERE
-    if(
-        unknown_label IS NULL, TRUE,
-        error(concat(complaint, internal.nearest_labels(unknown_label)))
-    )
-QUALIFY if(count(*) OVER (PARTITION BY position) = 1, TRUE, error(internal.shared_label(stratum)));
+    CASE
+        WHEN unknown_label IS NOT NULL
+            THEN error(concat(complaint, internal.nearest_labels(unknown_label)))
+        WHEN is_shared THEN error(internal.shared_label(stratum))
+        ELSE TRUE
+    END;
 
 CREATE MACRO internal.labelled(labels) AS TABLE
 WITH every_stratum AS (SELECT * FROM internal.stratum)
 
-SELECT * FROM internal.one_each('every_stratum', labels, internal.no_such_stratum(asked_for));
+SELECT * FROM internal.one_each('every_stratum', labels, internal.no_such_stratum(unknown_label));
 
 -- The one row of a stratum that has a life table, or an error.
 CREATE MACRO internal.usable_stratum(label) AS TABLE

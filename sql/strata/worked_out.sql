@@ -1,15 +1,13 @@
--- From input rows to one row per stratum, with its life table as lists from a radix of 100,000, or
--- with the `obstacles` to one.
+-- From input rows to two rows per stratum: its sources, and its life table as lists.
 --
 -- A caller's filter on `area` must reach the rows. So the area is a key of every group and window,
--- and the life tables meet their sources in a union, which passes the filter to both, not in a
--- join.
-CREATE MACRO internal.worked_out(row_relation) AS TABLE
+-- and the halves meet in a union, which passes the filter to both, not in a join.
+CREATE MACRO internal.halves(row_relation) AS TABLE
 WITH own_series AS (SELECT * FROM internal.series_of(row_relation)),
 
 own_sources AS (SELECT * FROM internal.sources('own_series')),
 
-labelled AS MATERIALIZED (SELECT * FROM internal.schedules('own_sources')),
+labelled AS (SELECT * FROM internal.schedules('own_sources')),
 
 on_table_grid AS (
     SELECT
@@ -21,27 +19,28 @@ on_table_grid AS (
     FROM labelled
 ),
 
-survivors AS (SELECT * FROM internal.survival('on_table_grid')),
+survivors AS (SELECT * FROM internal.survival('on_table_grid'))
 
-halves AS (
-    SELECT * EXCLUDE (published) FROM labelled
-    UNION ALL BY NAME
-    SELECT
-        area,
-        schedule_id AS stratum,
-        list(age) AS any_ages,
-        list(COLUMNS('^(mx|qx|ax|lx|Tx)$')),
-        list({ 'age': age, 'n': n, 'fault': fault }) FILTER (WHERE fault IS NOT NULL) AS faults
-    FROM internal.with_person_years('survivors')
-    GROUP BY area, schedule_id
-),
+SELECT * EXCLUDE (published) FROM labelled
+UNION ALL BY NAME
+SELECT
+    area,
+    schedule_id AS stratum,
+    list(age) AS any_ages,
+    list(COLUMNS('^(mx|qx|ax|lx|Tx)$')),
+    list({ 'age': age, 'n': n, 'fault': fault }) FILTER (WHERE fault IS NOT NULL) AS faults
+FROM internal.with_person_years('survivors')
+GROUP BY area, schedule_id;
 
-together AS (
+-- One row per stratum, with its life table as lists from a radix of 100,000, or with the
+-- `obstacles` to one.
+CREATE MACRO internal.worked_out(row_relation) AS TABLE
+WITH together AS (
     SELECT
         area,
         stratum,
         any_value(COLUMNS(* EXCLUDE (area, stratum)))
-    FROM halves
+    FROM internal.halves(row_relation)
     GROUP BY area, stratum
 ),
 

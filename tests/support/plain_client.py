@@ -21,7 +21,7 @@ def answers(path):
         con.execute("SET enable_progress_bar = false")
         views = con.execute(
             """SELECT format('SELECT * FROM "{}"."{}"', schema_name, view_name)
-            FROM duckdb_views() WHERE NOT internal"""
+            FROM duckdb_views() WHERE NOT internal AND schema_name <> 'internal'"""
         ).fetchall()
         examples = con.execute("SELECT example FROM catalog WHERE kind LIKE '%macro'").fetchall()
         return {query: summary(con, query) for (query,) in views + examples}

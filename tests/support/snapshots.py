@@ -30,11 +30,12 @@ def snapshot(file):
 
 
 def make_outdated(file):
-    """As an earlier release might have left it: other definitions, and other settled values."""
+    """As an earlier release might have left it: other definitions, and other cached values."""
     with duckdb.connect(file) as con:
         con.execute(
             """CREATE MACRO internal.retired(x) AS x;
             INSERT INTO internal.definition VALUES ('MACRO', 'internal.retired', '', '');
-            UPDATE internal.definition SET release = '0.0.1', digest = 'earlier';
-            UPDATE internal.cache SET lx = Tx"""
+            UPDATE internal.definition SET release = '0.0.1', digest = 'earlier'"""
         )
+        if con.execute("FROM duckdb_tables() WHERE table_name = 'cache'").fetchall():
+            con.execute("UPDATE internal.cache SET lx = Tx")

@@ -87,7 +87,7 @@ WITH every_structure AS (SELECT * FROM internal.structure)
 SELECT * EXCLUDE (is_loaded, refusal)
 FROM
     internal.one_each('every_structure', labels, concat(
-        'There is no population for ''', asked_for, '''. Load population_jan1, population or ',
+        'There is no population for ''', unknown_label, '''. Load population_jan1, population or ',
         'exposure for it; a total needs both sexes alike. A label reads ',
         '[dataset:]area[/subgroup]/period/sex, and `pydemo list` shows what is loaded.'
     ))

@@ -28,6 +28,9 @@ def test_demo_and_the_queries_that_it_suggests(cli, demo, tmp_path, monkeypatch)
     assert "Arriaga" in demo.out
     assert demo.out.index("Hristov") < demo.out.index("mean age") < demo.out.index("Braynova")
     assert len(demo.out.splitlines()) <= 60
+    what_if = demo.out[demo.out.index("BEGIN;") : demo.out.index("ROLLBACK;") + 9]
+    gain = cli("query", "demo.duckdb", what_if, "--format", "csv").out.split()[-1]
+    assert f"would live {float(gain):.2f} years longer" in demo.out
     suggested = [line for line in demo.out.splitlines() if " query " in line]
     assert len(suggested) == 3
     for line in suggested:

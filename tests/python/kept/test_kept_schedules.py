@@ -182,7 +182,8 @@ def test_causes_and_crude_rates_can_be_decomposed_too(con):
     for method in ("graduate", "kannisto_closure", "split_ages"):
         pydemo.keep_schedule(con, "X", method, method)
         assert effects(f"{method}:") == approx(observed, rel=0.03)
-    assert value(con, "SELECT count(*) FROM data_problem") == 0
+    # Nobody dies of "early" at 100, so cause_deleted has nothing to put in place of "late".
+    assert value(con, "SELECT list(DISTINCT kind) FROM data_problem") == ["sole_cause"]
 
 
 def test_removal_leaves_nothing_misleading(kept):

@@ -169,7 +169,8 @@ def test_open_group_of_q_is_extrapolated_and_reported(con):
 
     expected = quad(lambda years: math.exp(-quad(hazard, 0, years)[0]), 0, 100)[0]
     assert value(con, "SELECT ex FROM life_table WHERE age = 82") == approx(expected, rel=1e-4)
-    assert value(con, "SELECT kind FROM data_problem") == "open_group_extrapolated"
+    kinds = value(con, "SELECT list((severity, kind) ORDER BY kind) FROM data_problem")
+    assert kinds == [("note", "not_standardised"), ("warning", "open_group_extrapolated")]
 
 
 def test_life_table_from_a_shuffled_parquet_file(con, tmp_path):

@@ -181,9 +181,10 @@ def test_the_cache_is_read_only_while_its_rows_are_unchanged(mixed_file, tmp_pat
     ],
 )
 def test_a_look_up_works_out_no_other_area(query, uncached):
-    def work(step):
-        own = step.get("operator_cardinality", 0) * (step.get("operator_name") in GATHERING)
-        return own + sum(map(work, step["children"]))
+    def work(step, is_gathered=False):
+        gathers = step.get("operator_name") in GATHERING
+        own = step.get("operator_cardinality", 0) * (gathers or is_gathered)
+        return own + sum(work(child, gathers) for child in step["children"])
 
     def work_of_query():
         [(_, plan)] = uncached.execute(f"EXPLAIN (ANALYZE, FORMAT json) FROM {query}").fetchall()
