@@ -13,22 +13,22 @@ INNER JOIN (SELECT COLUMNS(*) AS "pydemo_\0" FROM query_table(strata_relation)) 
     ON wanted_label = pydemo_stratum
 WHERE list_contains(internal.areas_in(labels), pydemo_area);
 
--- A sentence with the labels most like one that is not there. Nothing is read for a NULL.
-CREATE MACRO internal.nearest_labels(lost_label) AS (
+-- A sentence with the strata or places most like one that is not there. Nothing is read for a NULL.
+CREATE MACRO internal.nearest_labels(lost_label, is_place := FALSE) AS (
     SELECT
         ' The nearest: ' || array_to_string(min_by(candidate, (
             damerau_levenshtein(lower(timeless), regexp_replace(lower(lost), '/\d+(-\d+)?/', '/')),
-            abs(year - try_cast(regexp_extract(lost, '/(\d{4})\b', 1) AS INTEGER)),
+            abs(own_year - try_cast(regexp_extract(lost, '/(\d{4})\b', 1) AS INTEGER)),
             candidate
         ), 3), ', ') || '.'
     FROM (
         SELECT DISTINCT
             lost,
-            year,
-            internal.place_label(dataset, area, subgroup) || '/' || sex AS timeless,
-            internal.stratum_label(
-                internal.place_label(dataset, area, subgroup), year, year_to, sex
-            ) AS candidate
+            if(is_place, NULL, year) AS own_year,
+            internal.place_label(dataset, area, subgroup) AS own_place,
+            own_place || if(is_place, '', '/' || sex) AS timeless,
+            if(is_place, own_place, internal.stratum_label(own_place, year, year_to, sex))
+                AS candidate
         FROM internal.input_row
         CROSS JOIN (SELECT lost_label AS lost WHERE lost_label IS NOT NULL) -- noqa: LT14
     )
@@ -46,11 +46,12 @@ WITH asked AS (
 found AS (
     SELECT
         * EXCLUDE (asked_for),
-        min_by(coalesce(asked_for, ''), position) FILTER (WHERE stratum IS NULL) OVER ()
+        min_by(coalesce(asked_for, ''), position) FILTER (WHERE stratum IS NULL) OVER so_far
             AS unknown_label,
-        count(*) OVER () > max(position) OVER () AND position = mode(position) OVER () AS is_shared
+        count(*) OVER so_far > position AS is_shared
     FROM asked
     LEFT JOIN internal.named(strata_relation, labels) USING (position)
+    WINDOW so_far AS (ORDER BY position)
 )
 
 SELECT * EXCLUDE (unknown_label, is_shared)

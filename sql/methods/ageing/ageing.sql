@@ -54,7 +54,6 @@ both sexes. open_age, open_mean_age: where the open group starts, and its mean a
 Example: FROM ageing(''DNK'', 2003, 2013, age_groups := [0, 15, 65])';
 COMMENT ON COLUMN ageing.unreliable IS
 'Why the split of this row is unstable, such as a ratio whose parts nearly cancel; else NULL.';
-COMMENT ON COLUMN ageing.effect IS 'Years added to the mean age: held_effect + changed_effect.';
 
 CREATE VIEW ageing_period AS
 WITH requests AS (SELECT * FROM internal.cohort_periods('any', [5, 10])),

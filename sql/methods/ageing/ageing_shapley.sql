@@ -100,5 +100,4 @@ Example: FROM ageing_shapley(''DNK'', 2003, 2013)';
 COMMENT ON COLUMN ageing_shapley.factor IS
 'momentum: the starting age structure at held rates. fertility, mortality, migration: the change
 in those rates since the preceding period.';
-COMMENT ON COLUMN ageing_shapley.unreliable IS 'Why the effect is doubtful; else NULL.';
 COMMENT ON COLUMN ageing_shapley.effect IS 'Years that the factor added to the mean age.';

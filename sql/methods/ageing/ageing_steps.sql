@@ -75,6 +75,3 @@ COMMENT ON COLUMN ageing_steps.net_deaths_migration IS
 'Net effect of deaths and migration, in years: that of share_rerun - share_start.';
 COMMENT ON COLUMN ageing_steps.deaths_migration_effect IS
 'Gross effect of deaths and migration, in years: that of share_spread - share_start.';
-COMMENT ON COLUMN ageing_steps.unreliable IS 'Why the split of this row is unstable; else NULL.';
-COMMENT ON COLUMN ageing_steps.effect IS
-'Years added to the mean age: held_effect + changed_effect.';

@@ -77,5 +77,3 @@ COMMENT ON COLUMN ageing_summary.beta IS
 'The spreading scales changes of share above the mean age by 1 + beta.';
 COMMENT ON COLUMN ageing_summary.unreliable IS
 'Why the split is unstable at some age; else NULL. The view ageing says at which.';
-COMMENT ON COLUMN ageing_summary.effect IS
-'Years added to the mean age: held_effect + changed_effect.';

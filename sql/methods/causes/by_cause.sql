@@ -54,7 +54,6 @@ COMMENT ON MACRO TABLE by_cause IS
 'The gap other - base by age and cause of death. method: arriaga or andreev, whose contributions
 by age it adds up to. Other options as for arriaga.
 Example: FROM by_cause(''EXAMPLE/2020/male'', ''EXAMPLE/2020/female'', age_groups := [0, 45, 65])';
-COMMENT ON COLUMN by_cause.cause IS 'Cause of death; (remainder) for deaths from no listed cause.';
 COMMENT ON COLUMN by_cause.mx_base IS 'Death rate from this cause, in the base.';
 COMMENT ON COLUMN by_cause.mx_other IS 'Death rate from this cause, in the other.';
 COMMENT ON COLUMN by_cause.merged_causes IS

@@ -98,7 +98,7 @@ chosen AS (SELECT * FROM internal.usable_stratum(label)),
 every_cause AS (
     SELECT
         *,
-        list(DISTINCT cause) OVER () AS loaded
+        list(DISTINCT cause) OVER (PARTITION BY area) AS loaded
     FROM request
     CROSS JOIN internal.cause_deaths('chosen', TRUE)
 ),
@@ -139,10 +139,5 @@ Example: FROM cause_deleted(''EXAMPLE/2020/male'', causes := [''cancer'', ''inju
 COMMENT ON COLUMN cause_deleted.cause IS 'The cause of death that is taken away.';
 COMMENT ON COLUMN cause_deleted.mx IS 'Death rate from the other causes, per person-year.';
 COMMENT ON COLUMN cause_deleted.qx IS 'Probability of dying in the age group, without the cause.';
-COMMENT ON COLUMN cause_deleted.ax IS 'Years lived in the age group by each person who dies in it.';
-COMMENT ON COLUMN cause_deleted.lx IS 'Survivors to this age, of 100,000 at the first age.';
-COMMENT ON COLUMN cause_deleted.dx IS 'Deaths in the age group, of 100,000 at the first age.';
-COMMENT ON COLUMN cause_deleted.nLx IS 'Person-years lived in the age group.';
-COMMENT ON COLUMN cause_deleted.Tx IS 'Person-years lived from this age on.';
 COMMENT ON COLUMN cause_deleted.ex IS 'Life expectancy at this age without the cause, in years.';
 COMMENT ON COLUMN cause_deleted.years_gained IS 'ex less life expectancy with all causes.';

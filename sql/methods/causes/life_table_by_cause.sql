@@ -43,8 +43,6 @@ Example: FROM life_table_by_cause WHERE age = 0';
 COMMENT ON MACRO TABLE life_table_by_cause IS
 'The multiple-decrement life table of one stratum.
 Example: FROM life_table_by_cause(''EXAMPLE/2020/male'')';
-COMMENT ON COLUMN life_table_by_cause.cause IS
-'Cause of death; (remainder) for deaths from no listed cause.';
 COMMENT ON COLUMN life_table_by_cause.share IS
 'The cause''s share of the deaths at this age; NULL where it is not known.';
 COMMENT ON COLUMN life_table_by_cause.mx IS 'Death rate from this cause, per person-year.';

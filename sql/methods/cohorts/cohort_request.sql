@@ -50,21 +50,6 @@ WITH every_series AS (SELECT * FROM internal.cohort_series)
 
 SELECT * FROM internal.at_place('every_series', of_place);
 
--- A sentence with the places most like one that is not there. Nothing is read for a NULL.
-CREATE MACRO internal.nearest_places(lost_place) AS (
-    SELECT
-        ' The nearest: ' || array_to_string(min_by(
-            candidate, (damerau_levenshtein(lower(candidate), lower(lost)), candidate), 3
-        ), ', ') || '.'
-    FROM (
-        SELECT DISTINCT
-            lost,
-            internal.place_label(dataset, area, subgroup) AS candidate
-        FROM internal.input_row
-        CROSS JOIN (SELECT lost_place AS lost WHERE lost_place IS NOT NULL) -- noqa: LT14
-    )
-);
-
 -- A macro's request, or an error.
 CREATE MACRO internal.cohort_request(
     of_extent, of_place, first_date, last_date, of_sex, with_births, boys_per_girl, top_age,
@@ -116,10 +101,10 @@ WHERE
         ELSE error(concat(
             'There is no place ''', asked_place, '''. A place reads [dataset:]area[/subgroup]; ',
             '`pydemo list` and the view stratum show what is loaded.',
-            internal.nearest_places(if(place IS NULL, asked_place, NULL))
+            internal.nearest_labels(if(place IS NULL, asked_place, NULL), is_place := TRUE)
         ))
     END
-QUALIFY if(count(*) OVER () = 1, TRUE, error(internal.shared_label(place)));
+QUALIFY if(count(*) OVER (ORDER BY place) = 1, TRUE, error(internal.shared_label(place)));
 
 -- A view's requests: each of the `spans` of years that lies between two loaded 1 Januaries.
 CREATE MACRO internal.cohort_periods(of_extent, spans) AS TABLE

@@ -156,4 +156,3 @@ COMMENT ON COLUMN projection.deaths IS
 'Deaths of this cohort in the five years before; NULL in from_year.';
 COMMENT ON COLUMN projection.net_migration IS
 'Net migration of this cohort in the five years before; NULL in from_year.';
-COMMENT ON COLUMN projection.unreliable IS 'Why the row is doubtful; else NULL.';

@@ -23,7 +23,7 @@ consistent AS (
         dense_rank() OVER (ORDER BY try_cast(own AS DOUBLE), own) AS place_in_order
     FROM differences
     QUALIFY internal.unless_refused(if(
-        chosen_base IS NULL OR bool_or(own = chosen_base::VARCHAR) OVER (),
+        chosen_base IS NULL OR bool_or(own = chosen_base::VARCHAR) OVER (PARTITION BY position),
         NULL,
         concat('There is no population ''', chosen_base, ''' to be the base.')
     ))

@@ -48,7 +48,6 @@ COMMENT ON COLUMN dea_study.compare IS 'The column that tells the two units of a
 COMMENT ON COLUMN dea_study.base IS 'The value of that column that gaps are measured from.';
 COMMENT ON COLUMN dea_study.other IS 'The value of that column that is compared with the base.';
 COMMENT ON COLUMN dea_study.clusters IS 'Number of clusters, or NULL.';
-COMMENT ON COLUMN dea_study.kept_at IS 'When the results were computed, in UTC.';
 COMMENT ON COLUMN dea_study.source_exists IS 'False when the relation was dropped or renamed.';
 COMMENT ON COLUMN dea_study.status_view IS
 'The view whose column stale says whether the relation has changed since. It needs the relation.';

@@ -8,7 +8,7 @@ ends AS (SELECT * FROM internal.measure_at_ends(rate_relation, measure_name))
 
 SELECT
     effects.*,
-    other_value - base_value - sum(contribution) OVER () AS residual
+    other_value - base_value - sum(contribution) OVER (PARTITION BY base_value) AS residual
 FROM internal.replacements(rate_relation, 'tiny_moves', measure_name, for_causes) AS effects
 CROSS JOIN ends;
 

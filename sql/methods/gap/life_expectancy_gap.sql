@@ -94,5 +94,3 @@ COMMENT ON COLUMN life_expectancy_gap.se IS
 'Standard error of the gap; NULL unless both tables are built from counts.';
 COMMENT ON COLUMN life_expectancy_gap.lower IS 'Lower 95% confidence limit of the gap.';
 COMMENT ON COLUMN life_expectancy_gap.upper IS 'Upper 95% confidence limit of the gap.';
-COMMENT ON COLUMN life_expectancy_gap.unreliable IS
-'Why the gap should not be relied on or has no interval; NULL when nothing is wrong.';

@@ -73,7 +73,6 @@ COMMENT ON COLUMN kept_schedule.law IS 'The law of a graduation; otherwise NULL.
 COMMENT ON COLUMN kept_schedule.from_age IS 'The option from_age; NULL where it was not given.';
 COMMENT ON COLUMN kept_schedule.to_age IS 'The option to_age; NULL where it was not given.';
 COMMENT ON COLUMN kept_schedule.penalty IS 'Whittaker''s penalty; NULL where it was not given.';
-COMMENT ON COLUMN kept_schedule.kept_at IS 'When it was last computed, in UTC.';
 COMMENT ON COLUMN kept_schedule.source_exists IS 'False once the source has been removed.';
 COMMENT ON COLUMN kept_schedule.stale IS
 'True when the data behind it has changed or gone since it was computed.';

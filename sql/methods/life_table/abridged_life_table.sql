@@ -6,7 +6,8 @@ WITH grouping_wanted AS (SELECT age_groups AS bounds),
 complete AS (
     SELECT
         *,
-        internal.chosen_grid(list_sort(list(age) OVER ()), bounds, stratum) AS grid
+        internal.chosen_grid(list_sort(list(age) OVER (PARTITION BY stratum)), bounds, stratum)
+            AS grid
     FROM life_table(label)
     CROSS JOIN grouping_wanted
 ),

@@ -44,5 +44,3 @@ COMMENT ON COLUMN life_expectancy.se IS
 'Standard error of ex, in years; NULL where the table is not built from counts.';
 COMMENT ON COLUMN life_expectancy.lower IS 'Lower 95% confidence limit of ex.';
 COMMENT ON COLUMN life_expectancy.upper IS 'Upper 95% confidence limit of ex.';
-COMMENT ON COLUMN life_expectancy.unreliable IS
-'Why the value should not be relied on or has no interval; NULL when nothing is wrong.';

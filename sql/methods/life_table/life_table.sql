@@ -45,9 +45,3 @@ COMMENT ON MACRO TABLE life_table IS
 'One life table. a0: andreev-kingkade or coale-demeny. rule, for nLx: chiang, linear,
 cubic-midpoint or cubic.
 Example: FROM life_table(''DNK/2012/male'', a0 := ''coale-demeny'')';
-COMMENT ON COLUMN life_table.qx IS 'Probability of dying in the age group; 1 in the open group.';
-COMMENT ON COLUMN life_table.ax IS 'Years lived in the age group by each person who dies in it.';
-COMMENT ON COLUMN life_table.lx IS 'Survivors to this age, of 100,000 at the first age.';
-COMMENT ON COLUMN life_table.dx IS 'Deaths in the age group, of 100,000 at the first age.';
-COMMENT ON COLUMN life_table.nLx IS 'Person-years lived in the age group.';
-COMMENT ON COLUMN life_table.Tx IS 'Person-years lived from this age on.';

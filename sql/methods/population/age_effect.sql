@@ -126,4 +126,3 @@ COMMENT ON COLUMN age_effect.share_base IS 'Share of the age group in the base, 
 COMMENT ON COLUMN age_effect.share_other IS 'Share of the age group in the other, 0-1.';
 COMMENT ON COLUMN age_effect.effect IS
 'Years of the gap in mean age: (midpoint - the base''s mean age) * change of share.';
-COMMENT ON COLUMN age_effect.unreliable IS 'Why the effect is rough; else NULL.';

@@ -33,7 +33,4 @@ Example: FROM age_share WHERE area = ''DNK'' AND year = 2013';
 COMMENT ON MACRO TABLE age_share IS
 'The number and share of people by age in one population. age_groups: lower bounds of wider groups.
 Example: FROM age_share(''DNK/2013/total'', age_groups := [0, 15, 65, 80])';
-COMMENT ON COLUMN age_share.measure IS
-'What the structure is from: population_jan1, else population, else exposure.';
-COMMENT ON COLUMN age_share.population IS 'People in the age group.';
 COMMENT ON COLUMN age_share.share IS 'Their share of the stratum, 0-1.';

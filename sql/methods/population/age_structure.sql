@@ -100,8 +100,6 @@ COMMENT ON MACRO TABLE age_structure IS
 'Mean and median age, shares and dependency ratios of one population. working_age and old_age are
 where those parts of life start; open_mean_age is the mean age of the open group.
 Example: FROM age_structure(''DNK/2013/total'', working_age := 20, old_age := 67)';
-COMMENT ON COLUMN age_structure.measure IS
-'What the structure is from: population_jan1, else population, else exposure.';
 COMMENT ON COLUMN age_structure.population IS 'People of all ages.';
 COMMENT ON COLUMN age_structure.mean_age IS
 'From the midpoints of the loaded groups; the open one counts as five years wide.';

@@ -1,11 +1,14 @@
 """The demo's file carries the methods, described, for clients that have no pydemo."""
 
+import re
 from pathlib import Path
 
 import clients
 import duckdb
 import pytest
 from pytest import approx
+
+from pydemo.database import definitions
 
 pytest_plugins = ["shared_files"]
 
@@ -60,6 +63,11 @@ def test_other_clients_give_the_same_answers(version, example_file, our_answers)
     for query, answer in our_answers.items():
         # Versions sum in different orders, and Horiuchi's differences are of nearly equal values.
         assert theirs[query] == approx(answer, rel=1e-9, abs=1e-9), query
+
+
+def test_no_window_is_of_the_kind_that_duckdb_fails_on_now_and_then():
+    bare = re.compile(r"(?<!row_number\(\))\s+OVER\s*\(\s*\)")
+    assert [script.path.name for script in definitions.scripts() if bare.search(script.text)] == []
 
 
 def test_public_columns_are_flat(columns):
