@@ -26,10 +26,10 @@ def test_csv_gzip_parquet_and_frame_are_the_same_data(con, tmp_path):
     (tmp_path / "a.csv.gz").write_bytes(gzip.compress((tmp_path / "a.csv").read_bytes()))
     GOOD.sample(frac=1, random_state=0).to_parquet(tmp_path / "a.parquet")
     assert pydemo.load(con, GOOD).changed == 1
-    before = value(con, "SELECT list(observation) FROM observation")
+    before = value(con, "SELECT list_sort(list(observation)) FROM observation")
     for name in ("a.csv", "a.csv.gz", "a.parquet"):
         assert pydemo.load(con, tmp_path / name).changed == 0
-    assert value(con, "SELECT list(observation) FROM observation") == before
+    assert value(con, "SELECT list_sort(list(observation)) FROM observation") == before
 
 
 @pytest.mark.parametrize(
