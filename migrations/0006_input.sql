@@ -266,7 +266,8 @@ CREATE TABLE internal.cache ( -- noqa: PRS
     contents STRUCT(
         measure VARCHAR,
         cause VARCHAR,
-        group_count BIGINT,
+        first_age INTEGER,
+        open_age INTEGER,
         total DOUBLE,
         holes INTEGER[],
         fault STRUCT(age INTEGER, kind VARCHAR),

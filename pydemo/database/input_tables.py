@@ -40,6 +40,12 @@ def delete_series(con: Connection, query: str) -> None:
     delete_rows(con, _SERIES_ROWS.format(query))
 
 
+def forget_changed(con: Connection, labels: str) -> None:
+    """Of the strata in a relation, those changed since they were kept are the user's data now."""
+    con.execute(f"""DELETE FROM internal.kept_stratum WHERE stratum IN (
+        SELECT stratum FROM {labels} EXCEPT SELECT stratum FROM internal.kept_schedule)""")
+
+
 def lost_tables(con: Connection) -> dict[str, str]:
     """The CREATE statement of each table that was dropped, or replaced by one without checks."""
     text = (resources.MIGRATIONS / "0006_input.sql").read_text(encoding="utf-8")

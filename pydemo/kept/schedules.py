@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 
 from pydemo.database.engine import any_connection
-from pydemo.database.input_tables import delete_series
+from pydemo.database.input_tables import delete_series, forget_changed
 from pydemo.database.sqltools import Connection, run, statement, temporary_table
 from pydemo.errors import Error
 from pydemo.kept.results import Kind, Result, all_or_nothing, keep
@@ -79,9 +79,7 @@ class _Schedules(Kind[_Recipe]):
             temporary_table(con, "pydemo_made", method.series),
             temporary_table(con, "pydemo_new", series, [recipe.method]),
         ):
-            # What has been changed since it was kept is the user's data now.
-            con.execute("""DELETE FROM internal.kept_stratum
-                WHERE stratum NOT IN (SELECT stratum FROM internal.kept_schedule)""")
+            forget_changed(con, "pydemo_plan")
             delete_series(con, statement("kept/replaced_series"))
             load_frames(con, _tidy_frames(con, recipe.dataset))
             if recipe.method != "split_ages":

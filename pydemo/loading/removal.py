@@ -19,6 +19,8 @@ def remove_strata(con: Connection, dataset: str, area: str | None = None) -> int
         f"""DELETE FROM internal.load_history
         WHERE coalesce(dataset, '') NOT IN (SELECT dataset FROM {_LOADED})"""
     )
+    left = f"SELECT stratum FROM {_LOADED}"
+    con.execute(f"DELETE FROM internal.kept_stratum WHERE stratum NOT IN ({left})")
     refresh_cache(con)
     return removed
 

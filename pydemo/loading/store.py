@@ -6,7 +6,7 @@ from itertools import groupby
 import pyarrow as pa
 
 from pydemo.database.cache import refresh_cache
-from pydemo.database.input_tables import delete_series, insert_rows
+from pydemo.database.input_tables import delete_series, forget_changed, insert_rows
 from pydemo.database.sqltools import Connection, registered, scalar, statement, temporary_table
 from pydemo.errors import Error
 from pydemo.loading.checks.cells import NO_SPOT, Key, Origins, Stratum
@@ -51,6 +51,7 @@ def store(
         areas = sorted({key.stratum.area for key in keys})
         counting = statement("load/problem_counts")
         if scalar(con, "SELECT 1 FROM saved_comparison UNION SELECT 1 FROM internal.kept_stratum"):
+            forget_changed(con, "pydemo_series")
             counting = counting.replace("FROM own_problems", "FROM internal.problem")
         [(errors, warnings)] = con.execute(counting, {"areas": areas or [""]}).fetchall()
     return len(changed), errors, warnings
@@ -93,12 +94,12 @@ def _refuse_shared_labels(con: Connection, table: Table, origins: Origins) -> No
 def _refuse_different_values(
     con: Connection, keys: list[Key], table: Table, origins: Origins
 ) -> None:
-    first = "SELECT position, ages, amounts FROM pydemo_compared WHERE differs ORDER BY 1 LIMIT 1"
-    for position, old_ages, old_amounts in con.execute(first).fetchall():
+    first = "SELECT position, ages, amounts, fault FROM pydemo_compared WHERE differs ORDER BY 1"
+    for position, old_ages, old_amounts, fault in con.execute(first).fetchmany(1):
         key = keys[position]
         new = table[key]
-        difference, spot = "on other age groups", new.spot
-        if new.spans.tolist() == old_ages:
+        difference, spot = "in rows that clash" if fault else "on other age groups", new.spot
+        if new.spans.tolist() == old_ages and not fault:
             amounts = [None if math.isnan(amount) else amount for amount in new.amounts.tolist()]
             at = next((at for at, old in enumerate(old_amounts) if old != amounts[at]), None)
             difference = "in other Lexis triangles"

@@ -3,9 +3,15 @@ CREATE MACRO internal.own_problems(strata_relation) AS TABLE
 WITH with_sexes AS (
     SELECT
         *,
+        flatten(list_transform(
+            internal.population_measures(), lambda name: internal.of_measure(contents, name)
+        ))[1] AS people,
         list((coalesce(ages, count_ages), coalesce(ages[-1] < repairs.source_open_age, FALSE)))
-            OVER (PARTITION BY area, place, year, year_to) AS sexes
+            OVER of_period AS sexes,
+        min(people['first_age']) OVER of_period AS youngest_of_sexes,
+        max(people['open_age']) OVER of_period AS oldest_of_sexes
     FROM query_table(strata_relation)
+    WINDOW of_period AS (PARTITION BY area, place, year, year_to)
 ),
 
 caused AS (SELECT * FROM internal.with_causes('with_sexes')),
@@ -73,6 +79,16 @@ FROM saved
 WHERE message IS NOT NULL
 UNION ALL BY NAME
 SELECT * FROM internal.stale_schedules('kept')
+UNION ALL BY NAME
+SELECT
+    schedule_id.*,
+    'warning' AS severity,
+    'edited_schedule' AS kind,
+    stratum || ' was made by ' || method || ', but its rows were edited, so it no longer follows '
+    || source || '. If that was not meant, remove its dataset and keep it again.' AS message
+FROM internal.kept_stratum
+INNER JOIN strata USING (stratum)
+ANTI JOIN kept USING (stratum)
 UNION ALL BY NAME
 SELECT
     internal.place_label(dataset, area, subgroup) AS place,

@@ -97,6 +97,23 @@ SELECT
             || 'death counts twice: load again with --replace --recode "cause:{0}=total".',
             doubled_cause
         )),
+        internal.finding(
+            (people.measure = 'population_jan1' OR count_ages IS NULL) AND (
+                people.first_age BETWEEN 1 AND 4 OR people.first_age > youngest_of_sexes
+                OR people.open_age < least(oldest_of_sexes, 95)
+            ), NULL, 'warning', 'population_cut_short', format(
+                'has {} only from age {} to {}+. If rows are lost, add them: its age structure '
+                || 'lacks those people, and sexes that start at different ages have no total.',
+                people.measure, people.first_age, people.open_age
+            )
+        ),
+        internal.finding(
+            cause_ages[-1] < least(ages[-1], 65), cause_ages[-1], 'warning', 'causes_end_early',
+            format(
+                'has causes only up to age {}+, so their shares there hold at all older ages. If '
+                || 'nobody older died of them, add rows with 0 deaths.', cause_ages[-1]
+            )
+        ),
         internal.heaping_finding('deaths', if(
             internal.of_measure(contents, 'deaths')[1].cause <> '',
             internal.adult_heaping(deaths, count_ages),

@@ -7,9 +7,7 @@ WITH signs AS (
         list_min(list_transform(listed_causes, lambda name, c: (
             cause_ages[list_position(shares[c], NULL)], name
         )))::STRUCT(age INTEGER, cause VARCHAR) AS unknown_share,
-        flatten(list_transform(
-            internal.population_measures(), lambda name: internal.of_measure(contents, name)
-        ))[1] AS people,
+        people.first_age = people.open_age AS is_one_group,
         -- A hole that the life table has stumbled over is not listed twice.
         list_filter(contents, lambda one: (
             one.holes IS NOT NULL AND one.fault IS NULL AND one.cause = ''
@@ -30,13 +28,14 @@ SELECT
         one.fault IS NOT NULL AND one.measure IN ('births', 'population_jan1'),
         one.fault.age, 'error', one.fault.kind, internal.contradiction(one.measure, '', one.fault)
     )), list_transform(holed, lambda one: internal.finding(
-        TRUE, one.holes[1], 'error', 'missing_count',
-        internal.structure_fault(one.measure, one.holes, NULL, NULL)
+        -- Births by the mother's age usually end in a closed group.
+        TRUE, one.holes[1], if(one.measure = 'births' AND one.holes[1] >= 45, 'note', 'error'),
+        'missing_count', internal.structure_fault(one.measure, one.holes, NULL, NULL)
     )), [
         internal.finding(
-            people.holes IS NULL AND (people.total = 0 OR people.group_count = 1),
+            people.holes IS NULL AND (people.total = 0 OR is_one_group),
             NULL, 'note', 'no_age_structure',
-            internal.structure_fault(people.measure, [], people.total, people.group_count)
+            internal.structure_fault(people.measure, [], people.total, is_one_group)
         ),
         internal.finding(
             basis IS NOT NULL AND (

@@ -107,9 +107,11 @@ FROM judged;
 
 -- The sentence for rows that contradict each other, after the stratum's label.
 CREATE MACRO internal.contradiction(in_measure, of_cause, found) AS
-concat(format(CASE found.kind
-    WHEN 'duplicate_age' THEN 'has more than one row of {} for age {}. Keep one'
-    WHEN 'overlapping_ages'
+concat(format(CASE
+    WHEN in_measure = 'births' AND found.age = 0
+        THEN 'has {} without a mother''s age beside others. Give all an age, or keep one total'
+    WHEN found.kind = 'duplicate_age' THEN 'has more than one row of {} for age {}. Keep one'
+    WHEN found.kind = 'overlapping_ages'
         THEN 'has a group of {} from age {} that overlaps the next. Correct age_to'
     ELSE 'has {} at age {} of a cohort that had left that age. Correct the cohort'
 END, concat(in_measure, ' from ' || nullif(of_cause, '')), found.age),

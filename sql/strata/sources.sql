@@ -12,7 +12,8 @@ WITH gathered AS (
         list_sort(list({
             'measure': measure,
             'cause': cause,
-            'group_count': len(ages),
+            'first_age': ages[1],
+            'open_age': ages[-1],
             'total': list_sum(amounts),
             'holes': if(list_count(amounts) < len(ages), internal.holes(amounts, ages), NULL),
             'fault': fault,

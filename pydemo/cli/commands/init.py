@@ -3,6 +3,7 @@ import shlex
 from pydemo.cli.arguments import Database
 from pydemo.cli.opening import open_database
 from pydemo.database.connection import file_of
+from pydemo.database.sqltools import qualified
 from pydemo.errors import Error
 
 _INSERT = "INSERT INTO input.deaths BY NAME SELECT area, year, sex, age, deaths FROM 'mine.csv'"
@@ -16,6 +17,7 @@ def command(database: Database) -> None:
     name = shlex.quote(str(database))
     if (file := file_of(database)) and file.exists():
         raise Error(f"{database} already exists and is left as it is. Give a new name.")
-    with open_database(database):
-        print(f"Created {database}. Put rows in from files, or with SQL from any DuckDB client:")
-    print(f'  pydemo load {name} deaths.csv population.csv\n  pydemo query {name} "{_INSERT}"')
+    with open_database(database) as con:
+        insert = qualified(con, _INSERT)
+    print(f"Created {database}. Put rows in from files, or with SQL from any DuckDB client:")
+    print(f'  pydemo load {name} deaths.csv population.csv\n  pydemo query {name} "{insert}"')

@@ -1,14 +1,14 @@
 -- Why a population has no age structure, after its label; NULL if it has one.
-CREATE MACRO internal.structure_fault(in_measure, missing_ages, people, group_count) AS
+CREATE MACRO internal.structure_fault(in_measure, missing_ages, people, is_one_group) AS
 CASE
     WHEN missing_ages <> []
         THEN
             format(
-                'has no {} at age {}. Add it (0 for none) and load again with --replace.',
-                in_measure, internal.number_runs(missing_ages)
+                'has no {} at age {}. Add it (0 for none) with SQL, or to its file and load again '
+                || 'with --replace.', in_measure, internal.number_runs(missing_ages)
             )
     WHEN people = 0 THEN 'has nobody in it, and so no age structure. Choose another stratum.'
-    WHEN group_count = 1 THEN 'has a single age group. Load its population by age, with --replace.'
+    WHEN is_one_group THEN 'has a single age group. Load its population by age, with --replace.'
 END;
 
 CREATE MACRO internal.population_measures() AS ['population_jan1', 'population', 'exposure'];
@@ -69,7 +69,7 @@ SELECT
     stratum || ' ' || if(
         fault IS NULL,
         internal.structure_fault(
-            measure, internal.holes(amounts, ages), list_sum(amounts), len(ages)
+            measure, internal.holes(amounts, ages), list_sum(amounts), len(ages) = 1
         ),
         internal.contradiction(measure, '', fault)
     ) AS refusal

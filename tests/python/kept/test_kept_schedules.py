@@ -107,9 +107,22 @@ def test_one_failure_does_not_stop_a_refresh(kept):
 def test_what_is_loaded_over_a_kept_stratum_is_observed_data(kept, measure):
     pydemo.load(kept, table(range(96), **{measure: 0.02}), dataset="smooth", replace=True)
     assert value(kept, "SELECT list(sex) FROM kept_schedule") == ["female"]
+    assert value(kept, "SELECT count(*) FROM data_problem WHERE kind = 'edited_schedule'") == 0
     assert pydemo.refresh(kept, force=True) == [f"smooth:{FEMALE}"]
     with pytest.raises(pydemo.Error, match="holds loaded data"):
         pydemo.keep_schedule(kept, MALE, "smooth", replace=True)
+
+
+def test_a_correction_that_also_hits_a_kept_stratum_is_warned_of(kept):
+    kept.execute("UPDATE input.deaths SET deaths = 900 WHERE sex = 'male' AND age = 60")
+    edited = "SELECT list(stratum) FROM data_problem WHERE kind = 'edited_schedule'"
+    pydemo.refresh(kept, force=True)
+    assert value(kept, edited) == [f"smooth:{MALE}"]
+    pydemo.remove(kept, "smooth")
+    kept.execute(
+        "INSERT INTO input.deaths SELECT * REPLACE ('smooth' AS dataset) FROM input.deaths"
+    )
+    assert value(kept, edited) is None
 
 
 def test_another_recipe_needs_replace(kept):

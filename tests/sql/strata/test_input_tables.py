@@ -190,6 +190,50 @@ def test_a_stock_with_a_lost_or_repeated_age_has_its_reason(plain):
         assert value(plain, reasons, year) in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("lost", "warned"),
+    [
+        ("age < 0", []),
+        ("age == 0", ["female", "male"]),
+        ("age < 15", []),
+        ("age < 15 & sex == 'male'", ["male"]),
+        ("age > 80 & sex == 'male'", ["male"]),
+    ],
+)
+def test_a_stock_that_has_lost_its_first_or_last_ages(lost, warned, plain):
+    both = pd.concat(table(range(91), sex=sex, population=100.0) for sex in ("male", "female"))
+    insert(plain, both.query(f"~({lost})").assign(kind="jan1"), "population")
+    found = "SELECT sex FROM data_problem WHERE kind = 'population_cut_short' ORDER BY sex"
+    assert frame(plain, found).sex.tolist() == warned
+
+
+def test_a_cause_without_rows_for_older_ages_is_warned_of(plain):
+    rows = counts(range(91))
+    insert(plain, rows, "deaths", "exposure")
+    young = rows.query("age < 50").eval("deaths = deaths / 9").drop(columns="exposure")
+    insert(plain, young.assign(cause="childbirth"), "deaths")
+    assert problems(plain, "warning") == [("causes_end_early", 49)]
+
+
+def test_births_may_end_in_a_closed_group_but_not_mix_known_and_unknown_ages(plain):
+    insert(plain, table(range(15, 50, 5), births=10.0).eval("age_to = age + 4"), "births")
+    assert problems(plain) == []
+    plain.execute(
+        "INSERT INTO input.births (area, year, sex, births) VALUES ('X', 2000, 'male', 3)"
+    )
+    message = value(plain, "SELECT message FROM data_problem WHERE severity = 'error'")
+    assert "without a mother's age beside others" in message
+
+
+def test_a_load_over_duplicates_says_so_and_can_replace_them(con):
+    rows = counts(ABRIDGED)
+    pydemo.load(con, rows)
+    con.execute("INSERT INTO input.deaths FROM input.deaths")
+    with pytest.raises(pydemo.Error, match="stored with deaths in rows that clash"):
+        pydemo.load(con, rows)
+    assert pydemo.load(con, rows, replace=True).errors == 0
+
+
 def test_causes_share_their_ages_and_total_means_all_of_them(plain):
     rows = counts(ABRIDGED)
     insert(plain, rows, "exposure", "deaths")
