@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -46,15 +45,6 @@ class Kind(ABC, Generic[Recipe]):
     def key(self, name: str) -> str:
         """Names with one key are of one result."""
         return name
-
-
-@contextmanager
-def all_or_nothing(verb: str = "kept") -> Iterator[None]:
-    """Words any error of a call that changes the file in one transaction."""
-    try:
-        yield
-    except (Error, duckdb.Error) as error:
-        raise Error(f"{plain_message(error).rstrip('.')}. Nothing was {verb}.") from error
 
 
 def keep(con: Connection, kind: Kind[Recipe], wanted: list[Result[Recipe]], replace: bool) -> None:

@@ -8,8 +8,8 @@ from pydemo.database.engine import any_connection
 from pydemo.database.input_tables import delete_series
 from pydemo.database.sqltools import Connection, run, statement, temporary_table
 from pydemo.errors import Error
-from pydemo.kept.results import Kind, Result, all_or_nothing, keep
-from pydemo.loading import load_frames
+from pydemo.kept.results import Kind, Result, keep
+from pydemo.loading import all_or_nothing, load_frames
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def keep_schedule(
     `graduate`, `kannisto_closure` or `split_ages`, with the options of the macro of that name.
     Strata kept earlier in another way need `replace`. Observed data is never overwritten.
     """
-    with all_or_nothing():
+    with all_or_nothing("kept"):
         law = "makeham" if law is None and method == "graduate" else law
         recipe = _Recipe(dataset.strip(), method, law, from_age, to_age, penalty)
         _check_recipe(recipe)

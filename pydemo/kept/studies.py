@@ -19,7 +19,8 @@ from pydemo.database.sqltools import (
     transaction,
 )
 from pydemo.errors import Error, plain_message
-from pydemo.kept.results import Kind, Result, all_or_nothing, keep
+from pydemo.kept.results import Kind, Result, keep
+from pydemo.loading import all_or_nothing
 
 # The source is read once, so that all results rest on the same rows.
 _SNAPSHOT = "pydemo_study_source"
@@ -142,7 +143,7 @@ def keep_dea(
         other=scalar(con, "SELECT ?::VARCHAR", [other]) if paired else None,
         clusters=clusters,
     )
-    with all_or_nothing():
+    with all_or_nothing("kept"):
         keep(con, KIND, [Result(study, setup)], replace)
 
 
@@ -154,11 +155,6 @@ def drop_dea(con: Connection, study: str) -> None:
     with all_or_nothing("removed"), transaction(con):
         _delete(con, name)
         study_views.write(con, only=name)
-
-
-def is_stale(con: Connection, study: str) -> bool:
-    """As the study's view in dea_status says, and also when that view cannot read the source."""
-    return named(con, study).is_stale()
 
 
 def named(con: Connection, name: str) -> Result[_Setup]:
@@ -182,6 +178,7 @@ def unseen_warnings(con: Connection) -> list[str]:
 
 
 def _is_stale(con: Connection, name: str) -> bool:
+    """As the study's view in dea_status says, and also when that view cannot read the source."""
     try:
         return bool(scalar(con, f"SELECT stale FROM {_in_full(con, 'dea_status', name)}"))
     except duckdb.Error:

@@ -3,7 +3,8 @@
 The readers need NumPy, Arrow and pandas, so they are imported only when there is a load.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import duckdb
@@ -17,7 +18,16 @@ from pydemo.loading.progress import progress_bar
 from pydemo.loading.removal import nothing_to_remove, remove_strata
 from pydemo.loading.summary import LoadSummary
 
-__all__ = ["LoadSummary", "load", "load_frames", "remove"]
+__all__ = ["LoadSummary", "all_or_nothing", "load", "load_frames", "remove"]
+
+
+@contextmanager
+def all_or_nothing(verb: str) -> Iterator[None]:
+    """Words any error of a call that changes the file in one transaction."""
+    try:
+        yield
+    except (Error, duckdb.Error) as error:
+        raise Error(f"{plain_message(error).rstrip('.')}. Nothing was {verb}.") from error
 
 
 @any_connection(may_create=True)
@@ -62,7 +72,7 @@ def load(
     given = {"dataset": dataset, "area": area, "year": year, "sex": sex}
     given |= {"subgroup": subgroup, "cause": cause, "measure": measure}
     tables = list(data) if isinstance(data, list | tuple) else [data]
-    try:
+    with all_or_nothing("loaded"):
         options = Options(
             {name: str(value) for name, value in given.items() if value is not None},
             {str(theirs): ours or "" for theirs, ours in (columns or {}).items()},
@@ -81,8 +91,6 @@ def load(
             if summary.changed and not dry_run:
                 record(con, summary, options, replace)
             report("Writing the file", 0.9)
-    except (Error, duckdb.Error) as error:
-        raise Error(f"{plain_message(error).rstrip('.')}. Nothing was loaded.") from error
     return summary
 
 
@@ -100,13 +108,11 @@ def remove(con: Connection, dataset: str, area: str | None = None) -> int:
 
     The dataset "" is what was loaded without one.
     """
-    try:
+    with all_or_nothing("removed"):
         _require_database(con)
         with transaction(con):
             if not (removed := remove_strata(con, dataset, area)):
                 raise nothing_to_remove(con, dataset, area)
-    except (Error, duckdb.Error) as error:
-        raise Error(f"{plain_message(error).rstrip('.')}. Nothing was removed.") from error
     return removed
 
 

@@ -1,6 +1,7 @@
 """The report on why a population's mean age changed."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from pydemo.database.sqltools import Connection
@@ -66,7 +67,7 @@ def ageing_report(
         sections += [_by_component(ask(_BY_COMPONENT)), _by_factor(factors)]
     text = "What to know about the split." if doubts["sex"] else "No part of the split is in doubt."
     sections.append(Section("warnings", "Data warnings", text, doubts))
-    cautions = [note for note in doubts.distinct("note") if note]
+    cautions = [note for note in doubts.by("note") if note]
     if any(doubts["unreliable"]):
         cautions.append("The split into births, deaths and migration is unstable at some ages.")
     finding = Section("finding", "", _finding(period, summary, factors), summary, _COLUMNS)
@@ -97,9 +98,8 @@ def _pyramid(table: Table, start: int, end: int) -> Section:
     def draw(chart: Chart) -> None:
         chart.grow(0.8)
         axes = chart.add_subplot()
-        sexes = table.distinct("sex")
-        for sex in sexes:
-            rows = table.where("sex", sex)
+        sexes = table.by("sex")
+        for sex, rows in sexes.items():
             side = -1 if sex == "male" and len(sexes) > 1 else 1
             edges = [*rows["age"], rows["age"][-1] + 5]
             before, after = ([side * v for v in rows[when]] for when in ("at_start", "at_end"))
@@ -130,10 +130,7 @@ def _by_age(table: Table) -> Section:
             "changed part came from the change in those rates."
         )
         parts = {"held_effect": ("Held", BLUE), "changed_effect": ("Changed", ORANGE)}
-
-    def draw(chart: Chart) -> None:
-        _draw_by_sex(chart, table, parts, with_total=is_split)
-
+    draw = partial(_draw_by_sex, table, parts, with_total=is_split)
     return Section("ages", "Effects by age", text, table, _COLUMNS, draw)
 
 
@@ -147,8 +144,7 @@ def _by_component(table: Table) -> Section:
         "deaths_effect": ("Deaths", BLUE),
         "migration_effect": ("Migration", ORANGE),
     }
-    for sex in table.distinct("sex"):
-        rows = table.where("sex", sex)
+    for sex, rows in table.by("sex").items():
         totals = [
             f"{label.lower()} {amount(sum(rows[name]), signed=True)}"
             for name, (label, _) in parts.items()
@@ -157,10 +153,7 @@ def _by_component(table: Table) -> Section:
         text += f" For {_PEOPLE[sex]}, in years: {listed(totals)}." if totals else ""
     if any(table["unreliable"]):
         text += " A * marks an age group whose split is unstable; the table says why."
-
-    def draw(chart: Chart) -> None:
-        _draw_by_sex(chart, table, parts, with_total=False)
-
+    draw = partial(_draw_by_sex, table, parts, with_total=False)
     return Section("components", "Births, deaths and migration", text, table, _COLUMNS, draw)
 
 
@@ -172,11 +165,11 @@ def _by_factor(table: Table) -> Section:
     colours = {"female": VERMILION, "male": BLUE, "total": PURPLE}
 
     def draw(chart: Chart) -> None:
-        names = [factor.capitalize() for factor in table.distinct("factor")]
+        names = [factor.capitalize() for factor in table.by("factor")]
         axes = marks.named_rows(chart, names, _UNIT, "Factor", lines=2.4)
         parts = [
-            Series(_PEOPLE[sex].capitalize(), table.where("sex", sex)["effect"], colours[sex])
-            for sex in table.distinct("sex")
+            Series(_PEOPLE[sex].capitalize(), rows["effect"], colours[sex])
+            for sex, rows in table.by("sex").items()
         ]
         chart.add_key(marks.row_bars(axes, parts))
 
@@ -184,11 +177,10 @@ def _by_factor(table: Table) -> Section:
 
 
 def _draw_by_sex(
-    chart: Chart, table: Table, parts: Mapping[str, tuple[str, str]], with_total: bool
+    table: Table, parts: Mapping[str, tuple[str, str]], chart: Chart, *, with_total: bool
 ) -> None:
-    sexes = table.distinct("sex")
-    for axes, sex in zip(marks.panels(chart, len(sexes)), sexes, strict=True):
-        rows = table.where("sex", sex)
+    sexes = table.by("sex")
+    for axes, (sex, rows) in zip(marks.panels(chart, len(sexes)), sexes.items(), strict=True):
         series = [Series(label, rows[name], colour) for name, (label, colour) in parts.items()]
         total = Series("Total", rows["effect"], "") if with_total else None
         key = marks.age_bars(axes, rows.ages(), series, _UNIT, total)

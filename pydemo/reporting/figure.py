@@ -4,8 +4,7 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib
@@ -49,11 +48,9 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-@contextmanager
-def styled() -> Iterator[None]:
+def styled() -> AbstractContextManager[None]:
     """Our look, for as long as it takes, so that the user's own plots keep theirs."""
-    with matplotlib.rc_context(_STYLE):
-        yield
+    return matplotlib.rc_context(_STYLE)
 
 
 class Chart(Figure):
@@ -105,7 +102,3 @@ class Chart(Figure):
 
     def _repr_svg_(self) -> str:
         return self.svg(str(id(self)))
-
-
-def new_chart(width: float) -> Chart:
-    return Chart(figsize=(width, 3.2 if width >= WIDE else 2.9), layout="constrained")

@@ -3,7 +3,10 @@
 import re
 from itertools import pairwise
 
+import duckdb
+
 from pydemo.database.sqltools import Connection, scalar
+from pydemo.errors import plain_message
 from pydemo.reporting import by_age, causes, health, life_tables
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.pair import Pair
@@ -42,9 +45,10 @@ def gap_report(con: Connection, base: str, other: str, age_groups: list[int] | N
         ("Health is", "measure = 'prevalence'", health.sections),
     ):
         if _either_has(pair, is_loaded):
-            found, refusal = pair.attempt(build)
-            sections += found
-            cautions += [f"{topic} left out. {refusal}"] if refusal else []
+            try:
+                sections += build(pair)
+            except duckdb.InvalidInputException as refusal:  # a macro's, of the data
+                cautions.append(f"{topic} left out. {plain_message(refusal)}")
 
     columns = {
         "age": Column("At age"),

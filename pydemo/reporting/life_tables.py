@@ -1,5 +1,7 @@
 """Sections on the two life tables themselves: death rates, survivors and deaths."""
 
+from functools import partial
+
 from pydemo.reporting import marks
 from pydemo.reporting.figure import BLUE, VERMILION, Chart
 from pydemo.reporting.marks import Series
@@ -25,10 +27,9 @@ def _death_rates(pair: Pair) -> Section:
     text = "On this scale, an equal distance between the lines is an equal ratio of the rates."
     if 0 in table["base"] + table["other"]:
         text += " It cannot show an age without deaths, so a line breaks there."
-
-    def draw(chart: Chart) -> None:
-        _draw_sides(chart, pair, table, "Deaths per 1,000 person-years", centred=True, log=True)
-
+    draw = partial(
+        _draw_sides, pair, table, "Deaths per 1,000 person-years", centred=True, log=True
+    )
     return Section("death_rates", "Death rates", text, table, _columns(pair, "per 1,000", 3), draw)
 
 
@@ -39,10 +40,7 @@ def _survivors(pair: Pair) -> Section:
         text += "The area between the lines is the gap in life expectancy."
     else:
         text += "The tables start at different ages, each with 100,000, so the heights differ too."
-
-    def draw(chart: Chart) -> None:
-        _draw_sides(chart, pair, table, "Survivors of 100,000", centred=False)
-
+    draw = partial(_draw_sides, pair, table, "Survivors of 100,000", centred=False)
     return Section("survivors", "Survivors", text, table, _columns(pair, "of 100,000", 0), draw)
 
 
@@ -52,10 +50,7 @@ def _deaths(pair: Pair) -> Section:
         "The ages at which those 100,000 would die, per year of age. "
         "The open group, in which the last survivors die, has no width and is left out."
     )
-
-    def draw(chart: Chart) -> None:
-        _draw_sides(chart, pair, table, "Deaths of 100,000, per year of age", centred=True)
-
+    draw = partial(_draw_sides, pair, table, "Deaths of 100,000, per year of age", centred=True)
     return Section("deaths", "Deaths", text, table, _columns(pair, "per year of age", 1), draw)
 
 
@@ -71,7 +66,7 @@ def _side(table: Table, side: str, centred: bool = False) -> tuple[list[float], 
 
 
 def _draw_sides(
-    chart: Chart, pair: Pair, table: Table, unit: str, *, centred: bool, log: bool = False
+    pair: Pair, table: Table, unit: str, chart: Chart, *, centred: bool, log: bool = False
 ) -> None:
     axes = chart.add_subplot()
     key = []

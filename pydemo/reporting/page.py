@@ -11,7 +11,7 @@ import jinja2
 
 from pydemo.database.files import replacing
 from pydemo.errors import Error
-from pydemo.reporting.figure import NARROW, WIDE, Chart, new_chart, styled
+from pydemo.reporting.figure import NARROW, WIDE, Chart, styled
 from pydemo.reporting.table import Column, Table
 from pydemo.version import VERSION
 
@@ -38,7 +38,7 @@ class Section:
     def chart(self, width: float, titles: tuple[str, ...] = ()) -> Chart:
         assert self.draw
         with styled():
-            chart = new_chart(width)
+            chart = Chart(figsize=(width, 3.2 if width >= WIDE else 2.9), layout="constrained")
             self.draw(chart)
             if titles:
                 chart.add_title(*titles)

@@ -1,13 +1,8 @@
 """The two strata of a report on a gap."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import duckdb
-
 from pydemo.database.sqltools import Connection, scalar
-from pydemo.errors import plain_message
-from pydemo.reporting.page import Section
 from pydemo.reporting.table import Table, query
 
 
@@ -31,10 +26,3 @@ class Pair:
         """Causes and health may have fewer age groups than the life tables."""
         ages = scalar(self.con, f"SELECT list(age) FROM {macro}(?, ?)", [self.base, self.other])
         return replace(self, age_groups=sorted({min(ages), *set(self.age_groups) & set(ages)}))
-
-    def attempt(self, build: Callable[["Pair"], list[Section]]) -> tuple[list[Section], str]:
-        """The sections, or why a macro refused the data."""
-        try:
-            return build(self), ""
-        except duckdb.InvalidInputException as error:
-            return [], plain_message(error)

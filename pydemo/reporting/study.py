@@ -4,7 +4,7 @@ from itertools import cycle
 from typing import Any
 
 from pydemo.database.sqltools import Connection, scalar
-from pydemo.kept.studies import is_stale
+from pydemo.kept.studies import named
 from pydemo.reporting import marks
 from pydemo.reporting.figure import BLUE, GREY, PALETTE, Chart
 from pydemo.reporting.marks import Series
@@ -33,10 +33,8 @@ ORDER BY {frontier}pair, position"""
 
 
 def study_report(con: Connection, study: str) -> Report:
-    stale = is_stale(con, study)  # which also refuses an unknown name
-    [(study, group_by)] = con.execute(
-        "SELECT study, group_by FROM dea_study WHERE lower(study) = lower(?)", [study]
-    ).fetchall()
+    kept = named(con, study)  # which refuses an unknown name
+    study, group_by, stale = kept.name, kept.recipe.group_by, kept.is_stale()
     variables = scalar(
         con,
         """SELECT list(variable ORDER BY position)
@@ -136,9 +134,8 @@ def _clusters(table: Table, variables: list[str]) -> Section:
     def draw(chart: Chart) -> None:
         for axes, column in zip(marks.panels(chart, len(across)), across, strict=True):
             key: marks.Key = []
-            looks = zip(shown.distinct("cluster"), cycle(PALETTE), cycle(_SHAPES), strict=False)
-            for cluster, colour, shape in looks:
-                members = shown.where("cluster", cluster)
+            looks = zip(shown.by("cluster").items(), cycle(PALETTE), cycle(_SHAPES), strict=False)
+            for (cluster, members), colour, shape in looks:
                 [dots] = axes.plot(members[column], members[up], shape, color=colour)
                 key.append((dots, f"Cluster {cluster}"))
             axes.set_xlabel(chart.wrapped(f"{names[column]} (as loaded)", 0.4 + 0.4 * chart.narrow))
@@ -155,8 +152,8 @@ def _clusters(table: Table, variables: list[str]) -> Section:
 
 
 def _effects(table: Table, output: str) -> Section:
-    inputs = table.distinct("input")
-    pairs = table.where("input", inputs[0]).rows()
+    inputs = table.by("input")
+    pairs = inputs[table["input"][0]].rows()
     most = max(1, _MOST_ROWS // len(inputs))
     widest = max(table.rows(), key=lambda row: round(row["effect_max"] - row["effect_min"], 9))
     text = (
@@ -177,8 +174,7 @@ def _effects(table: Table, output: str) -> Section:
         unit = f"Effect (in units of {output})"
         axes = marks.named_rows(chart, names, unit, "Pair", lines=1.2 * len(inputs))
         parts, ranges = [], []
-        for name, colour in zip(inputs, cycle(PALETTE), strict=False):
-            rows = table.where("input", name)
+        for (name, rows), colour in zip(inputs.items(), cycle(PALETTE), strict=False):
             parts.append(Series(name, rows["effect"][:most], colour))
             least, greatest = rows["effect_min"][:most], rows["effect_max"][:most]
             ranges.append((Series("Range", least, ""), Series("Range", greatest, "")))

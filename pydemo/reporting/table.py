@@ -47,8 +47,9 @@ class Table:
         kept = [row for row in self.rows() if row[column] == value]
         return Table(self.sql, {name: [row[name] for row in kept] for name in self.values})
 
-    def distinct(self, column: str) -> list[Any]:
-        return list(dict.fromkeys(self[column]))
+    def by(self, column: str) -> dict[Any, "Table"]:
+        """The rows of each distinct value, in order of appearance."""
+        return {value: self.where(column, value) for value in dict.fromkeys(self[column])}
 
     def ages(self) -> list[str]:
         return [age_span(age, n) for age, n in zip(self["age"], self["n"], strict=True)]

@@ -10,7 +10,7 @@ from pytest import approx
 import pydemo
 from pydemo.cli.demo_dea import show
 from pydemo.database import resources
-from pydemo.kept.studies import is_stale
+from pydemo.kept.studies import named
 
 STUDY = ("unit", ["normal_bmi", "non_smokers"], ["total_years"])
 ARGUMENTS = "'unit', ['normal_bmi', 'non_smokers'], ['total_years']"
@@ -131,7 +131,7 @@ def test_a_dropped_source_breaks_no_other_view_and_no_upgrade(path, cli):
         assert contents(con) == before
         assert list(frame(con, "FROM dea_study ORDER BY study").source_exists) == [False, True]
         assert value(con, "SELECT stale FROM dea_status.second") is True
-        assert is_stale(con, "health")
+        assert named(con, "health").is_stale()
     result = cli("refresh", path)
     assert result.code == 1
     assert "Refreshed 'second'." in result.err
@@ -149,7 +149,7 @@ def test_a_late_failure_leaves_the_old_results(con):
     with pytest.raises(pydemo.Error, match=r"earlier results.*'female 18-24' has no partner"):
         pydemo.refresh(con)
     assert contents(con) == before
-    assert is_stale(con, "health")
+    assert named(con, "health").is_stale()
 
 
 def test_keeping_again(con):
