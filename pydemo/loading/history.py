@@ -1,6 +1,5 @@
 """The file's record of what was loaded into it."""
 
-import dataclasses
 import json
 from datetime import UTC, datetime
 
@@ -13,7 +12,7 @@ from pydemo.version import VERSION
 def record(con: Connection, summary: LoadSummary, options: Options, replace: bool) -> None:
     load_id = scalar(con, "SELECT coalesce(max(load_id), 0) + 1 FROM internal.load_history")
     now = datetime.now(UTC).replace(tzinfo=None)
-    given = {field.name: getattr(options, field.name) for field in dataclasses.fields(options)}
+    given = dict(vars(options))
     given = {**given.pop("values"), **given, "replace": replace}
     settings = json.dumps({k: v for k, v in given.items() if v}, ensure_ascii=False, default=dict)
     rows = [

@@ -44,12 +44,10 @@ def complete(
             if key.measure == "deaths":
                 origins.tally(series.spot, _ZEROS if is_zero else _ABSENT, absent, key.stratum)
             places = np.searchsorted(grid, series.spans // SPANS_PER_AGE)
-            amounts, spots = (
-                np.full(len(grid), 0 if is_zero else np.nan),
-                np.full(len(grid), NO_SPOT),
-            )
+            amounts = np.full(len(grid), 0.0 if is_zero else np.nan)
+            spots = np.full(len(grid), NO_SPOT)
             amounts[places], spots[places] = series.amounts, series.spots
-            series.amounts, series.spots = amounts.astype(np.float64), spots
+            series.amounts, series.spots = amounts, spots
         series.spans = grid
 
 
@@ -81,8 +79,6 @@ def _union(shapes: set[bytes]) -> bytes:
 
 
 def _grids(con: Connection, shapes: list[bytes]) -> dict[bytes, tuple[Integers, int | None]]:
-    if not shapes:
-        return {}
     ages, widths = zip(
         *(np.divmod(np.frombuffer(shape, np.int32), SPANS_PER_AGE) for shape in shapes), strict=True
     )

@@ -69,8 +69,6 @@ def _worth_keeping(table: dict[Key, Series], origins: Origins) -> dict[Key, Seri
 
 
 def tally_missing(table: dict[Key, Series], origins: Origins) -> None:
-    if not table:
-        return
     lengths = np.array([len(series.amounts) for series in table.values()])
     is_missing = np.isnan(np.concatenate([series.amounts for series in table.values()]))
     missing = np.add.reduceat(is_missing, np.cumsum(lengths) - lengths, dtype=np.int64)

@@ -1,6 +1,5 @@
 """A reader for each format: `recognises(sheet)`, and `read(sheet, options)` to the tidy form."""
 
-from collections.abc import Iterator
 from types import ModuleType
 
 from pydemo.errors import Error
@@ -18,7 +17,7 @@ def _name(reader: ModuleType) -> str:
 
 def read_sheets(sheets: list[Sheet], options: Options) -> tuple[str, list[Reading], list[str]]:
     """The format of one document, its readings, and the sheets that hold no table."""
-    reader = next(_readers(sheets, options.format))
+    reader = _reader(sheets, options.format)
     readings, skipped, reasons = [], [], []
     for sheet in sheets:
         try:
@@ -35,8 +34,8 @@ def read_sheets(sheets: list[Sheet], options: Options) -> tuple[str, list[Readin
     return _name(reader), readings, skipped
 
 
-def _readers(sheets: list[Sheet], forced: str | None) -> Iterator[ModuleType]:
+def _reader(sheets: list[Sheet], forced: str | None) -> ModuleType:
     for reader in _AGENCIES:
         if _name(reader) == forced if forced else any(map(reader.recognises, sheets)):
-            yield reader
-    yield table
+            return reader
+    return table

@@ -24,16 +24,8 @@ _DATASETS = {
     "births": r"demo_(?:r_)?(?:fasec|fagec3?)",
 }
 _FLAGS = r"([\d:])\s*[a-z]+(?:\|\w*)?\s*$|([\d:])\s*\|\w+\s*$"
-_UNITS = {
-    "nr": 1,
-    "number": 1,
-    "per": 1,
-    "person": 1,
-    "ths": 1000,
-    "ths_per": 1000,
-    "thousand": 1000,
-}
-_UNITS |= {"persons": 1, "thousand persons": 1000}
+_UNITS = dict.fromkeys(["nr", "number", "per", "person", "persons"], 1)
+_UNITS |= dict.fromkeys(["ths", "ths_per", "thousand", "thousand persons"], 1000)
 _ALL_CAUSES = re.compile(r"A-R_V-Y|All causes.*")
 
 

@@ -74,11 +74,7 @@ def _require_mapped_names(sheet: Sheet, titles: list[str], options: Options) -> 
 
 def _mapped(text: str, options: Options) -> Heading | None:
     names = {clean(theirs): ours for theirs, ours in options.columns.items()}
-    if text not in names:
-        return None
-    heading = understand(names[text])
-    heading.rank = 0
-    return heading
+    return replace(understand(names[text]), rank=0) if text in names else None
 
 
 def _heading(text: str, options: Options) -> Heading:

@@ -132,10 +132,10 @@ class _Scale:
     def column(self, measure: str, heading: Heading, amounts: Floats) -> WideColumn:
         if measure in RATES and (per := self._per(measure, heading)) != 1:
             amounts = amounts / per
-            self._note(f"Read {measure} as per {per:,.15g}.")
+            self._notes.append(f"Read {measure} as per {per:,.15g}.")
         if measure in COUNTS and (unit := self._unit(measure, heading)) != 1:
             amounts = amounts * unit
-            self._note(f"Read {measure} in units of {unit:,.15g}.")
+            self._notes.append(f"Read {measure} in units of {unit:,.15g}.")
         if heading.per and measure not in RATES:
             raise Error(
                 f"{self._sheet.name} has {measure} per {heading.per:,}, which is no count. If it "
@@ -144,12 +144,8 @@ class _Scale:
         day = heading.day or day_named_in(self._title)
         if measure == "population" and day and self._options.values.get("measure") != measure:
             measure = f"population_{day}"
-            self._note(f"Read population as {measure}, by the day that the table names.")
+            self._notes.append(f"Read population as {measure}, by the day that the table names.")
         return WideColumn(measure, heading.labels, amounts)
-
-    def _note(self, note: str) -> None:
-        if note not in self._notes:
-            self._notes.append(note)
 
     def _per(self, measure: str, heading: Heading) -> float:
         per = heading.per or self._options.per

@@ -25,14 +25,10 @@ _NESTED_CAUSES = re.compile(r"1(13|30) (Cause|Groups)")
 
 
 def _field(name: str) -> str:
-    return next(
-        (
-            f
-            for f, pattern in _FIELDS.items()
-            if re.fullmatch(pattern, name.replace("_", " "), re.I)
-        ),
-        "subgroup",
-    )
+    for field, pattern in _FIELDS.items():
+        if re.fullmatch(pattern, name.replace("_", " "), re.I):
+            return field
+    return "subgroup"
 
 
 def recognises(sheet: Sheet) -> bool:

@@ -25,9 +25,6 @@ class FrameSheet(Sheet):
         self.name, self._rows, self._column_at = name, rows, column_at
         self.head = [[clean(cell) for cell in row] for row in head]
 
-    def locate(self, row: int) -> str:
-        return f"{self.name}, row {row + 1}"
-
     def body(self, first: int, width: int, text: Collection[int], numeric: Collection[int]) -> Body:
         columns = {position: self._column_at(position) for position in {*text, *numeric}}
         del self._column_at  # the sheet outlives its cells, to name rows in messages

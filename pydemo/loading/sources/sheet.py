@@ -124,9 +124,9 @@ class Sheet(ABC):
     def body(self, first: int, width: int, text: Collection[int], numeric: Collection[int]) -> Body:
         """The columns at these positions from row `first` on, in a table `width` cells wide."""
 
-    @abstractmethod
     def locate(self, row: int) -> str:
         """Where the user finds this row."""
+        return f"{self.name}, row {row + 1}"
 
     def title(self, header_row: int, also: range = range(0)) -> str:
         """The text above a row, and in some others."""

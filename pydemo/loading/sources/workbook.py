@@ -25,9 +25,6 @@ class WorkbookSheet(Sheet):
         self._cells = cells
         self.head = [[clean(_text(cell)) for cell in row] for row in cells[:HEAD_ROWS]]
 
-    def locate(self, row: int) -> str:
-        return f"{self.name}, row {row + 1}"
-
     def body(self, first: int, width: int, text: Collection[int], numeric: Collection[int]) -> Body:
         writers = [_number if position in numeric else _text for position in range(width)]
         rows = (
