@@ -1,6 +1,6 @@
 """The demo's few lines on why Denmark aged."""
 
-from pydemo.cli.output import print_table
+from pydemo.cli.table import print_table
 from pydemo.database.sqltools import Connection
 
 _PERIOD = ["DNK", 2003, 2013]

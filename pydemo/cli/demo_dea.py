@@ -1,6 +1,6 @@
 """The demo's DEA study: Braynova's twelve age-sex groups."""
 
-from pydemo.cli.output import print_table
+from pydemo.cli.table import print_table
 from pydemo.database import resources
 from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import Error
@@ -9,6 +9,7 @@ from pydemo.kept.studies import keep_dea
 _STUDY, _TABLE = "braynova", "braynova_units"
 _SEED = str(resources.SEED / f"{_TABLE}.csv")
 
+_ROWS = "SELECT list_sort(list(units::VARCHAR)) FROM {} AS units"
 _EFFECTS = """SELECT pair, any_value(gap),
     any_value(effect) FILTER (position = 1), any_value(effect) FILTER (position = 2),
     any_value(format('{:.2f} to {:.2f}', effect_min, effect_max)) FILTER (position = 1)
@@ -18,7 +19,7 @@ FROM dea_gap WHERE study = ? GROUP BY pair ORDER BY pair"""
 def show(con: Connection) -> None:
     """Store the paper's rows, keep its study and print the effects. What is the user's stays."""
     con.execute(f"CREATE TABLE IF NOT EXISTS {_TABLE} AS FROM read_csv(?)", [_SEED])
-    if not _holds_the_papers_rows(con):
+    if scalar(con, _ROWS.format(_TABLE)) != scalar(con, _ROWS.format("read_csv(?)"), [_SEED]):
         print(f"Braynova's study is left out: {_TABLE} holds other rows than the paper's.")
         return
     try:
@@ -43,11 +44,4 @@ def show(con: Connection) -> None:
     )
     print(
         "\nIn years. Equally good weights give the range. The split describes; it shows no cause."
-    )
-
-
-def _holds_the_papers_rows(con: Connection) -> bool:
-    rows = "SELECT list_sort(list(units::VARCHAR)) FROM {} AS units"
-    return bool(
-        scalar(con, rows.format(_TABLE)) == scalar(con, rows.format("read_csv(?)"), [_SEED])
     )

@@ -14,8 +14,6 @@ from pydemo.cli.table import Unit, print_table
 from pydemo.database import user_sql
 from pydemo.database.sqltools import Connection
 
-__all__ = ["print_result", "print_table"]
-
 _MOST_TABLE_ROWS = 1000
 
 

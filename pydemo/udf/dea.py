@@ -50,13 +50,8 @@ def _answering(question: str) -> Callable[..., pa.StructArray]:
         table = Table(arguments["relation"], columns.as_py(), cells.values)
         parts = []
         for part in getattr(answers, question)(table, arguments):
-            count = len(next(iter(part.values())))
-            arrays = [
-                pa.array(part[field.name], field.type)
-                if field.name in part
-                else pa.nulls(count, field.type)
-                for field in row_type
-            ]
+            absent = [None] * len(part["row_no"])
+            arrays = [pa.array(part.get(field.name, absent), field.type) for field in row_type]
             parts.append(pa.StructArray.from_arrays(arrays, fields=list(row_type)))
         return pa.concat_arrays(parts)
 

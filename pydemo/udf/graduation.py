@@ -56,12 +56,9 @@ def fit(
             counted,
         )
         fits.update(zip(rows, fit_schedules(name, data, penalties[rows]), strict=True))
-    columns = [
-        # from_pandas turns nan into NULL.
-        pa.array([getattr(fits[row], name) for row in range(len(fits))], kind, from_pandas=True)
-        for name, (kind, _) in _FIT.items()
-    ]
-    return pa.StructArray.from_arrays(columns, names=list(_FIT))
+    row_type = pa.struct({name: kind for name, (kind, _) in _FIT.items()})
+    # from_pandas turns nan into NULL.
+    return pa.array([vars(fits[row]) for row in range(len(fits))], row_type, from_pandas=True)
 
 
 def split(
