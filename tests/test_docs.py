@@ -31,7 +31,7 @@ def demo_folder(demo, tmp_path_factory):
     return folder
 
 
-# The reference's examples need more data; tests/test_catalog.py runs them.
+# The reference's examples need more data; tests/sql/catalog/test_catalog.py runs them.
 WITH_EXAMPLES = [p for p in PAGES if BLOCK.search(text(p)) and p.name != "sql-reference.md"]
 
 

@@ -1,4 +1,4 @@
-"""Data envelopment analysis: the solvers behind the macros of sql/dea.
+"""Data envelopment analysis: the solvers behind the macros of sql/methods/dea.
 
 `table` and `study` check what a query hands over. `frontier` scores one group of units: nearly
 all at once in `simplex`, and in `one_unit` those whose answer is in doubt or not unique.
