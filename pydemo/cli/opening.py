@@ -10,12 +10,13 @@ from pydemo.database.sqltools import Connection
 
 
 @contextmanager
-def open_database(database: Path, read_only: bool = False) -> Iterator[Connection]:
+def open_database(path: Path, read_only: bool = False, create: bool = True) -> Iterator[Connection]:
     """A command that fails or is interrupted leaves no new file behind."""
-    file = file_of(database)
-    made = [file, Path(f"{file}.wal")] if file and not (read_only or file.exists()) else []
+    file = file_of(path)
+    made = [file, Path(f"{file}.wal")] if file and not file.exists() else []
+    read_only |= bool(made) and not create  # which refuses a mistyped name
     try:
-        with connect(database, read_only) as con:
+        with connect(path, read_only) as con:
             # Under `python -m`, DuckDB takes us for a prompt and would draw a bar into the output.
             con.execute("SET enable_progress_bar = false")
             cancellers.append(con.interrupt)
@@ -25,6 +26,6 @@ def open_database(database: Path, read_only: bool = False) -> Iterator[Connectio
                 cancellers.pop()()  # or closing would wait for an interrupted query's threads
     except BaseException as error:
         if not isinstance(error, InUse | BrokenPipeError):
-            for path in filter(Path.exists, made):
-                path.unlink()
+            for litter in filter(Path.exists, made):
+                litter.unlink()
         raise

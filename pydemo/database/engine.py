@@ -88,9 +88,7 @@ def _driver(con: Any, stack: ExitStack) -> Any:
             'Open one with pydemo.connect("file.duckdb").'
         )
     if isinstance(con, sa.Engine):
-        if isinstance(
-            con.pool, sa.pool.StaticPool
-        ):  # all share it, and giving it back rolls it back
+        if isinstance(con.pool, sa.pool.StaticPool):  # shared: giving it back rolls it back
             return con.pool.connection.driver_connection
         con = stack.enter_context(con.connect())
     return con.connection.driver_connection

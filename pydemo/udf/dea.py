@@ -22,10 +22,11 @@ _COLUMNS = {
     "scores": {
         "row_no": "INTEGER",
         "efficiency": "DOUBLE",
-        "reason": "VARCHAR",
         "efficient": "BOOLEAN",
+        "weights": _BY_NAME,
         "intercept": "DOUBLE",
-        **dict.fromkeys(["amounts", "weights", "shares", "peers", "slacks", "targets"], _BY_NAME),
+        **dict.fromkeys(["amounts", "shares", "peers", "slacks", "targets"], _BY_NAME),
+        "reason": "VARCHAR",
     },
     "paired_shares": {
         "input": "VARCHAR",

@@ -3,26 +3,19 @@
 CREATE VIEW internal.catalog AS
 WITH objects AS (
     SELECT
-        database_name,
-        schema_name,
+        COLUMNS('^(database_name|schema_name|comment)$'),
         if(schema_name = 'input', 'input' || '.', '') || table_name AS name,
-        if(schema_name = 'input', 'input table', 'table') AS kind,
-        NULL::VARCHAR AS parameters,
-        comment
+        if(schema_name = 'input', 'input table', 'table') AS kind
     FROM duckdb_tables()
-    UNION ALL
+    UNION ALL BY NAME
     SELECT
-        database_name,
-        schema_name,
+        COLUMNS('^(database_name|schema_name|comment)$'),
         view_name AS name,
-        'view' AS kind,
-        NULL AS parameters,
-        comment
+        'view' AS kind
     FROM duckdb_views()
-    UNION ALL
+    UNION ALL BY NAME
     SELECT
-        database_name,
-        schema_name,
+        COLUMNS('^(database_name|schema_name)$'),
         function_name AS name,
         if(function_type = 'scalar', 'function', replace(function_type, '_', ' ')) AS kind,
         coalesce(udf.parameters, array_to_string(functions.parameters, ', ')) AS parameters,

@@ -64,14 +64,7 @@ judged AS (
 )
 
 SELECT
-    stratum,
-    place,
-    dataset,
-    area,
-    subgroup,
-    year,
-    year_to,
-    sex,
+    COLUMNS(internal.label_columns()),
     digest,
     contents,
     count_ages,

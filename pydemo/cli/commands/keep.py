@@ -35,8 +35,7 @@ def command(
     """
     from pydemo.kept.schedules import keep_schedule
 
-    # Opening a missing file read-only refuses it, so that a mistyped name creates nothing.
-    with open_database(database, read_only=not database.exists()) as con:
+    with open_database(database, create=False) as con:
         kept = keep_schedule(
             con,
             labels,

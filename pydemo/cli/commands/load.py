@@ -55,7 +55,7 @@ def command(
     Example: pydemo load mine.duckdb deaths.csv population.csv --area DNK
     """
     columns = dict(_pair(text, "--map", "Dx=deaths") for text in renames or [])
-    is_new = not database.exists()
+    is_new = not database.expanduser().exists()
     target = Path(":memory:") if dry_run and is_new else database
     with open_database(target, read_only=dry_run and not is_new) as con:
         summary = load(

@@ -46,9 +46,8 @@ def command(
 
 def _run(database: Path, steps: list[user_sql.Statement], output_format: Format) -> None:
     shown = next((step for step in reversed(steps) if step.gives_rows), steps[-1])
-    # Opening a missing file read-only refuses it, so that a mistyped name creates nothing.
-    read_only = all(step.only_reads for step in steps) or not database.exists()
-    with open_database(database, read_only) as con:
+    read_only = all(step.only_reads for step in steps)
+    with open_database(database, read_only, create=False) as con:
         for step in steps:
             result = fetched(con.execute(step.text))
             if step is shown:  # nothing is printed until all has run

@@ -19,8 +19,7 @@ def command(
     """
     from pydemo.kept import refresh
 
-    # Opening a missing file read-only refuses it, so that a mistyped name creates nothing.
-    with open_database(database, read_only=not database.exists()) as con:
+    with open_database(database, create=False) as con:
         refreshed = refresh(con, study, force=force)
     for name in refreshed:
         print(f"Refreshed '{name}'.")

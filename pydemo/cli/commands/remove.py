@@ -4,7 +4,6 @@ import typer
 
 from pydemo.cli.arguments import Database
 from pydemo.cli.opening import open_database
-from pydemo.errors import Error
 from pydemo.loading import remove
 
 
@@ -19,8 +18,6 @@ def command(
 
     Example: pydemo remove mine.duckdb hmd --area Estonia
     """
-    if not database.exists():
-        raise Error(f"{database} does not exist. Nothing was removed.")
-    with open_database(database) as con:
+    with open_database(database, create=False) as con:
         removed = remove(con, dataset, area)
     print(f"Strata removed: {removed}.")

@@ -6,12 +6,7 @@ SELECT
     sex,
     if(bounds IS NULL, age, internal.asked_group(age, first_age, open_age, bounds, place)) AS age,
     internal.summed_width(n) AS n,
-    sum(effect) AS effect,
-    sum(held_effect) AS held_effect,
-    sum(changed_effect) AS changed_effect,
-    sum(births_effect) AS births_effect,
-    sum(deaths_effect) AS deaths_effect,
-    sum(migration_effect) AS migration_effect,
+    sum(COLUMNS('^((held|changed|births|deaths|migration)_)?effect$')),
     internal.doubt_text(list(doubts)) AS unreliable,
     any_value(note) AS note
 FROM (SELECT group_bounds::DOUBLE[] AS bounds)

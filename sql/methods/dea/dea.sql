@@ -27,15 +27,7 @@ FROM (
     SELECT
         scored.frontier,
         scored.unit,
-        efficiency,
-        efficient,
-        weights,
-        intercept,
-        shares,
-        peers,
-        slacks,
-        targets,
-        reason
+        * EXCLUDE (frontier, unit, pair, row_no, amounts)
     FROM pydemo_dea_units(relation, unit, group_by, {
         'relation': relation, 'unit': unit, 'inputs': inputs, 'outputs': outputs, 'rts': rts,
         'orientation': orientation, 'bounds': bounds, 'super_efficiency': super_efficiency,

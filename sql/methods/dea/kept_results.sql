@@ -1,39 +1,26 @@
 -- The results of kept studies, flat and without Python. Units and frontiers are text here.
 
+CREATE VIEW internal.study_name AS SELECT COLUMNS('^study') FROM internal.study;
+
 CREATE VIEW dea AS
-SELECT
-    study,
-    results.* EXCLUDE (study_id)
-FROM internal.study
-INNER JOIN internal.study_score AS results USING (study_id);
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_score USING (study_id);
 
 CREATE VIEW dea_variable AS
-SELECT
-    study,
-    results.* EXCLUDE (study_id)
-FROM internal.study
-INNER JOIN internal.study_variable AS results USING (study_id);
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_variable USING (study_id);
 
 CREATE VIEW dea_peer AS
-SELECT
-    study,
-    results.* EXCLUDE (study_id)
-FROM internal.study
-INNER JOIN internal.study_peer AS results USING (study_id);
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_peer USING (study_id);
 
 CREATE VIEW dea_cluster AS
-SELECT
-    study,
-    results.* EXCLUDE (study_id)
-FROM internal.study
-INNER JOIN internal.study_cluster AS results USING (study_id);
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_cluster USING (study_id);
 
 CREATE VIEW dea_gap AS
-SELECT
-    study,
-    results.* EXCLUDE (study_id)
-FROM internal.study
-INNER JOIN internal.study_effect AS results USING (study_id);
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_effect USING (study_id);
 
 COMMENT ON VIEW dea IS
 'The score of each unit of each kept study.

@@ -5,20 +5,9 @@ SELECT
     study_id,
     study,
     if(source_schema = 'main', source_name, source_schema || '.' || source_name) AS relation,
-    unit_column,
-    array_to_string(inputs, ', ') AS inputs,
-    array_to_string(outputs, ', ') AS outputs,
-    rts,
-    orientation,
-    bounds,
-    super_efficiency,
-    group_by,
-    pair_by,
-    compare,
-    base,
-    other,
-    clusters,
-    kept_at,
+    * EXCLUDE (study_id, study, source_schema, source_name) REPLACE (
+        array_to_string(inputs, ', ') AS inputs, array_to_string(outputs, ', ') AS outputs
+    ),
     (
         SELECT count(*) > 0
         FROM information_schema.tables

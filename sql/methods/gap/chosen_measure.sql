@@ -1,3 +1,6 @@
+CREATE MACRO internal.measure_names() AS
+['ex', 'e_dagger', 'entropy', 'gini', 'sd', 'median_age', 'modal_age'];
+
 -- One of internal.lifespan_measures, as the `outcome` of each schedule. Life expectancy has its own
 -- branch, since DuckDB works out the other measures' windows even when they are not read.
 CREATE MACRO internal.chosen_measure(rate_relation, measure_name) AS TABLE
@@ -10,14 +13,9 @@ GROUP BY schedule_id
 UNION ALL
 SELECT
     schedule_id,
-    CASE measure_name
-        WHEN 'e_dagger' THEN e_dagger
-        WHEN 'entropy' THEN entropy
-        WHEN 'gini' THEN gini
-        WHEN 'sd' THEN sd
-        WHEN 'median_age' THEN median_age
-        WHEN 'modal_age' THEN modal_age
-    END AS outcome
+    [ex, e_dagger, entropy, gini, sd, median_age, modal_age][
+        list_position(internal.measure_names(), measure_name)
+    ] AS outcome
 FROM internal.lifespan_measures(rate_relation)
 WHERE measure_name IS DISTINCT FROM 'ex';
 
@@ -26,10 +24,7 @@ CREATE MACRO internal.is_measure(measure_name, has_end) AS
 if(
     has_end AND measure_name <> 'ex',
     error('to_age goes with the measure ex only; the others need the whole life table.'),
-    internal.is_one_of(
-        'measure', measure_name,
-        ['ex', 'e_dagger', 'entropy', 'gini', 'sd', 'median_age', 'modal_age']
-    )
+    internal.is_one_of('measure', measure_name, internal.measure_names())
 );
 
 -- A guard for outcomes. Only the mode can be unknown.

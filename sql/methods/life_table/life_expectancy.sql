@@ -8,10 +8,7 @@ SELECT
     age,
     n,
     ex,
-    se,
-    lower,
-    upper,
-    unreliable
+    COLUMNS('^(se|lower|upper|unreliable)$')
 FROM internal.with_errors('counted', z_value);
 
 CREATE VIEW life_expectancy AS

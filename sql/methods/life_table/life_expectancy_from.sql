@@ -28,10 +28,7 @@ SELECT
     age,
     n,
     ex,
-    se,
-    lower,
-    upper,
-    unreliable
+    COLUMNS('^(se|lower|upper|unreliable)$')
 FROM internal.with_errors('pydemo_counted', z);
 
 COMMENT ON MACRO TABLE life_expectancy_from IS
