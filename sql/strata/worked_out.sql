@@ -64,7 +64,14 @@ judged AS (
 )
 
 SELECT
-    COLUMNS(internal.label_columns()),
+    stratum,
+    place,
+    dataset,
+    area,
+    subgroup,
+    year,
+    year_to,
+    sex,
     digest,
     contents,
     count_ages,
