@@ -21,9 +21,9 @@ def refresh_cache(con: Connection) -> None:
     digests = statement("cache/digests")
     with temporary_table(con, "pydemo_digests", digests, {"batch_rows": _ROWS_PER_BATCH}):
         con.execute(statement("cache/discard"))
-        batches = con.execute("SELECT DISTINCT batch FROM pydemo_digests WHERE batch IS NOT NULL")
-        for (batch,) in sorted(batches.fetchall()):
-            con.execute(statement("cache/fill"), {"batch": batch})
+        batches = "SELECT min(area), max(area) FROM pydemo_digests WHERE batch >= 0 GROUP BY batch"
+        for first, last in sorted(con.execute(batches).fetchall()):
+            con.execute(statement("cache/fill"), {"first": first, "last": last})
 
 
 def refresh_cache_if_possible(con: Connection) -> None:

@@ -10,7 +10,7 @@ import pytest
 from helpers import ABRIDGED, counts, frame, table, value
 
 import pydemo
-from pydemo.database import resources
+from pydemo.database import cache, resources
 
 TABLES = [
     "deaths",
@@ -144,6 +144,16 @@ def test_after_any_changes_every_view_is_that_of_a_fresh_file(
             cached = value(con, "SELECT count(*) FROM internal.cache")
             assert cached == value(con, "SELECT count(*) FROM stratum")
             assert_same(answers(con, views), expected)
+
+
+def test_batches_fill_the_cache_around_the_areas_that_it_has(mixed_file, tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_ROWS_PER_BATCH", 700)
+    with pydemo.connect(shutil.copy(mixed_file, tmp_path)) as con:
+        before = frame(con, "SELECT stratum, Tx::VARCHAR FROM internal.cache ORDER BY stratum")
+        con.execute("DELETE FROM internal.cache WHERE area <> 'B'")
+        pydemo.refresh(con)
+        after = frame(con, "SELECT stratum, Tx::VARCHAR FROM internal.cache ORDER BY stratum")
+    pd.testing.assert_frame_equal(after, before)
 
 
 def test_the_cache_is_read_only_while_its_rows_are_unchanged(mixed_file, tmp_path):
