@@ -20,7 +20,8 @@ def refresh_cache(con: Connection) -> None:
     """Inside the caller's transaction. Only the areas whose rows have changed are worked out."""
     digests = statement("cache/digests")
     with temporary_table(con, "pydemo_digests", digests, {"batch_rows": _ROWS_PER_BATCH}):
-        con.execute(statement("cache/discard"))
+        current = "SELECT area FROM pydemo_digests WHERE batch IS NULL"
+        con.execute(f"DELETE FROM internal.cache WHERE area NOT IN ({current})")
         batches = "SELECT min(area), max(area) FROM pydemo_digests WHERE batch >= 0 GROUP BY batch"
         for first, last in sorted(con.execute(batches).fetchall()):
             con.execute(statement("cache/fill"), {"first": first, "last": last})

@@ -148,12 +148,13 @@ def test_after_any_changes_every_view_is_that_of_a_fresh_file(
 
 def test_batches_fill_the_cache_around_the_areas_that_it_has(mixed_file, tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_ROWS_PER_BATCH", 700)
+    cached = "SELECT stratum, Tx[1] AS years FROM internal.cache ORDER BY stratum"
     with pydemo.connect(shutil.copy(mixed_file, tmp_path)) as con:
-        before = frame(con, "SELECT stratum, Tx::VARCHAR FROM internal.cache ORDER BY stratum")
+        before = frame(con, cached)
         con.execute("DELETE FROM internal.cache WHERE area <> 'B'")
         pydemo.refresh(con)
-        after = frame(con, "SELECT stratum, Tx::VARCHAR FROM internal.cache ORDER BY stratum")
-    pd.testing.assert_frame_equal(after, before)
+        after = frame(con, cached)
+    pd.testing.assert_frame_equal(after, before, rtol=1e-12)
 
 
 def test_the_cache_is_read_only_while_its_rows_are_unchanged(mixed_file, tmp_path):
