@@ -36,8 +36,10 @@ WITH_EXAMPLES = [p for p in PAGES if BLOCK.search(text(p)) and p.name != "sql-re
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
-def test_examples_run(page, demo_folder, tmp_path, monkeypatch, cli):
+def test_examples_run(page, demo_folder, empty_file, tmp_path, monkeypatch, cli):
     monkeypatch.chdir(shutil.copytree(demo_folder, tmp_path / "here"))
+    if page.name not in ("README.md", "tutorial.md"):  # a new file takes seconds to set up
+        shutil.copy(empty_file, "mine.duckdb")
     names = {}
     for language, code in BLOCK.findall(text(page)):
         if language == "python":
