@@ -1,6 +1,8 @@
 -- The data become rows in the schema input, which any client can write. All that was worked out
 -- from them gives way to one cache.
 
+-- No CHECK may call a function, not even a minus: after a crash, DuckDB could not replay the
+-- table's comments from its log, and the file would not open.
 CREATE SCHEMA IF NOT EXISTS input;
 
 CREATE TABLE input.deaths (
@@ -15,7 +17,7 @@ CREATE TABLE input.deaths (
     subgroup VARCHAR,
     year_to INTEGER,
     age_to INTEGER,
-    CHECK (cohort IS NULL OR (cohort <= year - age AND coalesce(year_to, year) = year)),
+    CHECK (cohort IS NULL OR (cohort <= year AND coalesce(year_to, year) = year)),
     CHECK (year_to BETWEEN year AND 9999),
     CHECK (age_to BETWEEN age AND 999)
 );

@@ -3,13 +3,13 @@
 -- last group is open. Rows that contradict each other leave no amount at all, and a `fault`.
 CREATE MACRO internal.series_of(row_relation) AS TABLE
 -- One number sorts a row by its age, its width and its cohort: 0 for the whole square, 1 for the
--- lower Lexis triangle and 2 for the upper one.
+-- lower Lexis triangle, 2 for the upper one and more for any other.
 WITH gathered AS (
     SELECT
         * EXCLUDE (age, age_to, cohort, amount, row_id),
         list(
             age * 1000000 + 1000 * coalesce(if(age_to > 200, 999, age_to + 1 - age), 0)
-            + if(cohort IS NULL, 0, least(year - age - cohort + 1, 999))
+            + if(cohort > year - age, 999, least(coalesce(year - age - cohort + 1, 0), 998))
         ) AS any_codes,
         list(amount) AS any_amounts,
         count(cohort) > 0 AS has_cohorts,
@@ -113,7 +113,7 @@ concat(format(CASE
     WHEN found.kind = 'duplicate_age' THEN 'has more than one row of {} for age {}. Keep one'
     WHEN found.kind = 'overlapping_ages'
         THEN 'has a group of {} from age {} that overlaps the next. Correct age_to'
-    ELSE 'has {} at age {} of a cohort that had left that age. Correct the cohort'
+    ELSE 'has {} at age {} of a cohort that was not of that age. Correct the cohort'
 END, concat(in_measure, ' from ' || nullif(of_cause, '')), found.age),
 ' in input.', replace(in_measure, '_jan1', ''), '.');
 

@@ -3,18 +3,24 @@
 PYDEMO_KILLS sets how many kills each kind of write gets.
 """
 
+import lzma
 import multiprocessing
 import os
 import random
 import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import counts
+from frozen_file import FROZEN
+from helpers import counts, value
 from snapshots import make_outdated, snapshot
 from writers import write
+
+import pydemo
 
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
 KILLS = int(os.environ.get("PYDEMO_KILLS", "6"))
@@ -72,6 +78,21 @@ def test_killed_at_random_moments(change, processes, tmp_path):
         writer.kill()
         writer.join()
         assert snapshot(file) in (old, new)
+
+
+@pytest.mark.parametrize("is_new", [True, False], ids=["new file", "format 5"])
+def test_a_crash_before_the_first_checkpoint_loses_nothing(is_new, tmp_path):
+    file = tmp_path / "crashed.duckdb"
+    if not is_new:
+        file.write_bytes(lzma.decompress((FROZEN / "format-5.duckdb.xz").read_bytes()))
+    crash = """import os, sys, pydemo
+con = pydemo.connect(sys.argv[1])
+con.execute("INSERT INTO input.deaths (area, year, sex, age, deaths) VALUES ('Z', 1, 'male', 0, 7)")
+os._exit(0)"""
+    subprocess.run([sys.executable, "-c", crash, file], check=True)
+    assert file.with_suffix(".duckdb.wal").stat().st_size > 100_000
+    with pydemo.connect(file) as con:
+        assert value(con, "SELECT amount FROM observation WHERE area = 'Z'") == 7
 
 
 @pytest.mark.parametrize("room", [20_000, 0], ids=["log cannot grow", "file cannot grow"])
