@@ -50,8 +50,8 @@ _OPTIONS: dict[Method | None, set[str]] = {
     Method.STEPWISE_BY_CAUSE: {*_AGES, "measure"},
     Method.HORIUCHI_BY_CAUSE: {*_AGES, "measure", "steps"},
     Method.HEALTH_GAP: {*_AGES, "measure"},
-    Method.KITAGAWA: {"age_groups"},
-    Method.HRISTOV_DEATHS: {"age_groups"},
+    Method.KITAGAWA: _AGES,
+    Method.HRISTOV_DEATHS: _AGES,
     Method.INDIRECT_STANDARDISATION: set(),
 }
 

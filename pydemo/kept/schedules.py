@@ -28,8 +28,8 @@ _METHODS = {
         "FROM internal.graduated_series('pydemo_results')",
     ),
     "kannisto_closure": _Method(
-        ("from_age",),
-        "kannisto_closure(plan.source, from_age := $from_age)",
+        ("law", "from_age", "last_age"),
+        "kannisto_closure(plan.source, from_age := $from_age, law := $law, last_age := $last_age)",
         "FROM internal.closed_series('pydemo_results')",
     ),
     "split_ages": _Method(
@@ -48,6 +48,7 @@ class _Recipe:
     from_age: int | None
     to_age: int | None
     penalty: float | None
+    last_age: int | None
 
 
 class _Schedules(Kind[_Recipe]):
@@ -55,8 +56,8 @@ class _Schedules(Kind[_Recipe]):
 
     def kept(self, con: Connection) -> list[Result[_Recipe]]:
         rows = con.execute(
-            """SELECT stratum, source, stale, dataset, method, law, from_age, to_age, penalty
-            FROM internal.kept_schedule ORDER BY stratum"""
+            """SELECT stratum, source, stale, dataset, method, law, from_age, to_age, penalty,
+                last_age FROM internal.kept_schedule ORDER BY stratum"""
         ).fetchall()
         return [
             Result(label, _Recipe(*recipe), source, partial(bool, stale))
@@ -102,6 +103,7 @@ def keep_schedule(
     to_age: int | None = None,
     penalty: float | None = None,
     replace: bool = False,
+    last_age: int | None = None,
 ) -> list[str]:
     """Store graduated, closed or split strata under `dataset`, all or nothing; return their labels.
 
@@ -111,7 +113,7 @@ def keep_schedule(
     """
     with all_or_nothing("kept"):
         law = "makeham" if law is None and method == "graduate" else law
-        recipe = _Recipe(dataset.strip(), method, law, from_age, to_age, penalty)
+        recipe = _Recipe(dataset.strip(), method, law, from_age, to_age, penalty, last_age)
         _check_recipe(recipe)
         plan = _plan(con, [labels] if isinstance(labels, str) else list(labels), recipe)
         if loaded := run(con, statement("kept/loaded_strata"), dataset=recipe.dataset).fetchall():

@@ -8,7 +8,8 @@ from pydemo.errors import Error
 
 COUNTS = ("deaths", "exposure", "population", "population_jan1", "population_dec31", "births")
 RATES = ("mx", "qx", "prevalence")
-MEASURES = (*COUNTS, *RATES, "lx", "ax", "sample_size")
+EXPECTANCIES = ("ex", "Tx")
+MEASURES = (*COUNTS, *RATES, "lx", "ax", "sample_size", *EXPECTANCIES)
 LOWER_TRIANGLE = "deaths_lower_triangle"
 FIELDS = (
     *("dataset", "area", "subgroup", "year", "year_to", "sex"),

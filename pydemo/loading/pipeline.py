@@ -14,6 +14,7 @@ import pyarrow as pa
 from pydemo.database.sqltools import Connection
 from pydemo.errors import Error
 from pydemo.loading.checks.cells import Key, Origins, Series, Stratum
+from pydemo.loading.checks.expectancies import use_expectancies
 from pydemo.loading.checks.grids import complete
 from pydemo.loading.checks.series import joined, tally_missing
 from pydemo.loading.checks.tidy import TidyRows
@@ -135,6 +136,7 @@ def run(
 ) -> LoadSummary:
     with checked_series(tables, options, report) as (table, intake):
         complete(con, table, intake.origins, options.absent_as_zero)
+        use_expectancies(con, table, intake.origins)
         strata = {key.stratum for key in table}
         measures = sorted({key.measure for key in table})
         report("Storing, and working out life tables", 0.5)

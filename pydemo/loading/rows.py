@@ -26,11 +26,14 @@ def as_lists(keys: list[Key], table: Table) -> Any:
         {
             "position": np.arange(len(keys)),
             "stratum": pa.array([str(key.stratum) for key in keys], pa.string()),
+            "dataset": pa.array([key.stratum.dataset for key in keys], pa.string()),
             "area": pa.array([key.stratum.area for key in keys], pa.string()),
+            "subgroup": pa.array([key.stratum.subgroup for key in keys], pa.string()),
             "measure": pa.array([key.measure for key in keys], pa.string()),
             "cause": pa.array([key.cause for key in keys], pa.string()),
             "ages": pa.LargeListArray.from_arrays(offsets, ages),
             "amounts": pa.LargeListArray.from_arrays(offsets, pa.array(amounts, from_pandas=True)),
+            "says_open": pa.array([table[key].says_open for key in keys], pa.bool_()),
             "lower_triangles": pa.array(lowers, pa.list_(pa.float64()), from_pandas=True),
         }
     )
@@ -46,7 +49,8 @@ def as_rows(keys: list[Key], table: Table) -> Any:
     last_ages = np.roll(ages, -1) - 1
     # A bare age of a cause would stand for the group that the other causes have there.
     is_whole_cause = (lengths == 1) & np.array([bool(key.cause) for key in keys])
-    last_ages[np.cumsum(lengths) - 1] = np.where(is_whole_cause, OPEN, -1)
+    says_open = np.array([table[key].says_open for key in keys])
+    last_ages[np.cumsum(lengths) - 1] = np.where(is_whole_cause | says_open, OPEN, -1)
 
     columns = {}
     lowers = [_lower_triangles(key, table) for key in keys]

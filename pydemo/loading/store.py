@@ -26,6 +26,7 @@ def store(
         registered(con, "pydemo_series", as_lists(keys, table)),
         temporary_table(con, "pydemo_compared", compared, {"replace": replace}),
     ):
+        _refuse_second_spellings(con, keys, table, origins, replace)
         if not replace:
             _refuse_different_values(con, keys, table, origins)
         stored = con.execute(
@@ -89,6 +90,19 @@ def _refuse_shared_labels(con: Connection, table: Table, origins: Origins) -> No
                 f"{key.stratum.place}. Take the / or : out of the name of the area, subgroup or "
                 "dataset."
             )
+
+
+def _refuse_second_spellings(
+    con: Connection, keys: list[Key], table: Table, origins: Origins, replace: bool
+) -> None:
+    found = con.execute(statement("load/spelt_twice"), {"replace": replace}).fetchall()
+    for position, field, spelling, other in found:
+        remedy = f'--recode "{field}:{spelling}={other}"'
+        raise Error(
+            f"{origins.locate(table[keys[position]].spot)}: {field} is '{spelling}', but other "
+            f"rows or an earlier load have '{other}'. If they are one, write it that way or give "
+            f"{remedy}; if not, give it a name of its own."
+        )
 
 
 def _refuse_different_values(

@@ -1,6 +1,7 @@
 """The functions behind graduate, kannisto_closure and split_ages. Their macros check the input."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,11 @@ import pyarrow as pa
 from pydemo.udf import Function
 
 if TYPE_CHECKING:
+    from pydemo.solvers.graduation.closing import Closure
     from pydemo.solvers.graduation.fitting import Fit
-    from pydemo.solvers.graduation.likelihood import Floats
+    from pydemo.solvers.graduation.likelihood import Floats, Observed
+
+_Fields = dict[str, tuple[pa.DataType, str]]
 
 _PARAMETER = pa.struct({"parameter": pa.string(), "estimate": pa.float64(), "se": pa.float64()})
 _FIT = {
@@ -24,6 +28,12 @@ _FIT = {
     "deviance": (pa.float64(), "DOUBLE"),
     "aic": (pa.float64(), "DOUBLE"),
 }
+_CLOSURE = {
+    "converged": (pa.bool_(), "BOOLEAN"),
+    "note": (pa.string(), "VARCHAR"),
+    "rates": (pa.list_(pa.float64()), "DOUBLE[]"),
+    "open_rate": (pa.float64(), "DOUBLE"),
+}
 
 
 def fit(
@@ -33,32 +43,65 @@ def fit(
     exposure: pa.ChunkedArray,
     penalty: pa.ChunkedArray,
 ) -> pa.StructArray:
-    """Without exposure the values are rates. Rows that are alike in shape are fitted together."""
+    """Without exposure the values are rates."""
     from pydemo.solvers.graduation.fitting import fit_schedules
+
+    penalties = penalty.to_numpy()
+    fits: dict[int, Fit] = {}
+    for name, rows, data in _batches(law, _lists(midpoints), deaths_or_rates, exposure):
+        fits.update(zip(rows, fit_schedules(name, data, penalties[rows]), strict=True))
+    return _as_structs(fits, _FIT)
+
+
+def close(
+    law: pa.ChunkedArray,
+    ages: pa.ChunkedArray,
+    deaths_or_rates: pa.ChunkedArray,
+    exposure: pa.ChunkedArray,
+    last_age: pa.ChunkedArray,
+) -> pa.StructArray:
+    """The last of the groups is open, and is left out of the fit if its value is NULL."""
+    from pydemo.solvers.graduation.closing import close_schedules
+
+    bounds, last_ages = _lists(ages), last_age.to_numpy()
+    midpoints = [np.append((own[:-1] + own[1:]) / 2, own[-1] + 5) for own in bounds]
+    closures: dict[int, Closure] = {}
+    for name, rows, data in _batches(law, midpoints, deaths_or_rates, exposure):
+        starts = np.array([bounds[row] for row in rows])
+        closed = close_schedules(name, data, starts, last_ages[rows])
+        closures.update(zip(rows, closed, strict=True))
+    return _as_structs(closures, _CLOSURE)
+
+
+def _batches(
+    law: pa.ChunkedArray,
+    midpoints: "list[Floats]",
+    deaths_or_rates: pa.ChunkedArray,
+    exposure: pa.ChunkedArray,
+) -> "Iterator[tuple[str, list[int], Observed]]":
+    """Rows that are alike in law and shape, to be fitted together."""
     from pydemo.solvers.graduation.likelihood import Observed
 
-    ages, values, at_risk = _lists(midpoints), _lists(deaths_or_rates), _lists(exposure)
-    penalties = penalty.to_numpy()
+    values, at_risk = _lists(deaths_or_rates), _lists(exposure)
     batches = defaultdict(list)
     for row, name in enumerate(law.to_pylist()):
-        batches[name, len(ages[row]), len(at_risk[row]) > 0].append(row)
-
-    fits: dict[int, Fit] = {}
+        batches[name, len(midpoints[row]), len(at_risk[row]) > 0].append(row)
     for (name, _, counted), rows in batches.items():
         deaths = np.array([values[row] for row in rows])
-        weights = (
-            np.array([at_risk[row] for row in rows]) if counted else np.where(deaths > 0, 1.0, 0.0)
-        )
-        data = Observed(
-            np.array([ages[row] for row in rows]),
-            np.where(weights > 0, deaths, 0),
-            weights,
-            counted,
-        )
-        fits.update(zip(rows, fit_schedules(name, data, penalties[rows]), strict=True))
-    row_type = pa.struct({name: kind for name, (kind, _) in _FIT.items()})
+        weights = np.array([at_risk[row] for row in rows]) if counted else 1.0 * (deaths > 0)
+        weights = np.where(np.isnan(deaths + weights), 0, weights)
+        ages = np.array([midpoints[row] for row in rows])
+        yield name, rows, Observed(ages, np.where(weights > 0, deaths, 0), weights, counted)
+
+
+def _as_structs(results: Mapping[int, object], fields: _Fields) -> pa.StructArray:
+    row_type = pa.struct({name: kind for name, (kind, _) in fields.items()})
     # from_pandas turns nan into NULL.
-    return pa.array([vars(fits[row]) for row in range(len(fits))], row_type, from_pandas=True)
+    return pa.array([vars(results[row]) for row in range(len(results))], row_type, from_pandas=True)
+
+
+def _sql_type(fields: _Fields) -> str:
+    return f"STRUCT({', '.join(f'{name} {kind}' for name, (_, kind) in fields.items())})"
 
 
 def split(
@@ -84,12 +127,10 @@ def _lists(column: pa.ChunkedArray) -> "list[Floats]":
     return np.split(lists.flatten().to_numpy(zero_copy_only=False), ends[:-1])
 
 
+_FITTED_TO = ["VARCHAR", "DOUBLE[]", "DOUBLE[]", "DOUBLE[]", "DOUBLE"]
+
 FUNCTIONS = [
-    Function(
-        "pydemo_fit",
-        fit,
-        ["VARCHAR", "DOUBLE[]", "DOUBLE[]", "DOUBLE[]", "DOUBLE"],
-        f"STRUCT({', '.join(f'{name} {kind}' for name, (_, kind) in _FIT.items())})",
-    ),
+    Function("pydemo_fit", fit, _FITTED_TO, _sql_type(_FIT)),
+    Function("pydemo_close", close, _FITTED_TO, _sql_type(_CLOSURE)),
     Function("pydemo_split", split, ["DOUBLE[]", "DOUBLE[]", "BOOLEAN", "DOUBLE[]"], "DOUBLE[]"),
 ]

@@ -16,11 +16,16 @@ CASE
     )
 END;
 
--- The grid for a user's `age_groups`, which keeps `to_age` as its last bound.
+-- The grid for a user's `age_groups`, which keeps `to_age` as its last bound. Groups that reach
+-- beyond the chosen ages are cut to them.
 CREATE MACRO internal.grid_between(grid_list, wanted, highest, subject) AS
 CASE
     WHEN wanted IS NULL THEN grid_list
-    ELSE list_sort(list_distinct(
-        internal.chosen_grid(grid_list, wanted, subject) || [highest::INTEGER]
-    ))
+    ELSE list_sort(list_distinct(internal.chosen_grid(
+        grid_list,
+        list_filter(wanted, lambda asked: NOT coalesce(
+            asked BETWEEN 0 AND grid_list[1] OR asked > highest, FALSE
+        )),
+        subject
+    ) || [highest::INTEGER]))
 END;

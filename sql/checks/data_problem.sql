@@ -43,11 +43,17 @@ saved_labels AS (
 ),
 
 strata AS MATERIALIZED (
-    SELECT COLUMNS('^(stratum|schedule_id|sex|ages|count_ages|deaths|exposure|refusal)$')
+    SELECT COLUMNS('^(stratum|schedule_id|sex|ages|count_ages|deaths|exposure|refusal|grid_errors)$')
     FROM internal.strata_near('saved_labels')
 ),
 
 kept AS MATERIALIZED (SELECT * FROM internal.kept_schedules('strata')),
+
+names AS (
+    SELECT DISTINCT
+        dataset, area, subgroup, year, year_to, sex, cause -- noqa: LT09
+    FROM internal.input_row
+),
 
 saved AS (
     SELECT
@@ -80,6 +86,8 @@ WHERE message IS NOT NULL
 UNION ALL BY NAME
 SELECT * FROM internal.stale_schedules('kept')
 UNION ALL BY NAME
+SELECT * FROM internal.coarse_origins('kept', 'strata')
+UNION ALL BY NAME
 SELECT
     schedule_id.*,
     'warning' AS severity,
@@ -95,9 +103,21 @@ SELECT
     'error' AS severity,
     'shared_label' AS kind,
     internal.shared_label(place) AS message
-FROM (SELECT DISTINCT dataset, area, subgroup FROM internal.input_row) -- noqa: LT09
+FROM (SELECT DISTINCT dataset, area, subgroup FROM names) -- noqa: LT09
 GROUP BY place
-HAVING count(*) > 1;
+HAVING count(*) > 1
+UNION ALL BY NAME
+SELECT DISTINCT
+    * EXCLUDE (cause, field, spelling, scope, other_spelling),
+    internal.place_label(dataset, area, subgroup) AS place,
+    internal.stratum_label(place, year, year_to, sex) AS stratum,
+    'warning' AS severity,
+    'spelt_twice' AS kind,
+    format(
+        '{} has the {} ''{}'', and other rows have ''{}''. They count as two. If they are one, '
+        || 'give them one spelling with UPDATE.', stratum, field, spelling, other_spelling
+    ) AS message
+FROM internal.spelt_twice('names');
 
 CREATE VIEW data_problem AS
 SELECT * FROM internal.problem

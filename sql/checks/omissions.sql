@@ -8,10 +8,14 @@ WITH signs AS (
             cause_ages[list_position(shares[c], NULL)], name
         )))::STRUCT(age INTEGER, cause VARCHAR) AS unknown_share,
         people.first_age = people.open_age AS is_one_group,
+        internal.closed_end(
+            [people.first_age, people.open_age], people.holes = [people.open_age] AND NOT says_open
+        ) AS people_end,
         -- A hole that the life table has stumbled over is not listed twice.
         list_filter(contents, lambda one: (
             one.holes IS NOT NULL AND one.fault IS NULL AND one.cause = ''
             AND list_contains(['deaths', 'births'] || internal.population_measures(), one.measure)
+            AND (one.holes <> [people_end] OR one.measure = 'births')
             AND NOT coalesce(one.measure <> 'births' AND TRUE IN list_transform(
                 obstacles, lambda met: met.age = one.holes[1]
                 OR met.kind = if(one.measure = 'deaths', 'missing_deaths', 'missing_exposure')
@@ -23,7 +27,11 @@ WITH signs AS (
 SELECT
     *,
     list_concat(list_transform(list_concat(obstacles, cause_faults), lambda one: internal.finding(
-        TRUE, one.age, if(one.kind = 'no_mortality', 'note', 'error'), one.kind, one.message
+        TRUE, one.age, if(
+            -- Deaths in total are meant for an SMR, and not for a life table.
+            one.kind IN ('no_mortality', 'closed_last_group') OR one.kind = 'open_age_too_low'
+            AND len(part_table.ages) = 1, 'note', 'error'
+        ), one.kind, one.message
     )), list_transform(contents, lambda one: internal.finding(
         one.fault IS NOT NULL AND one.measure IN ('births', 'population_jan1'),
         one.fault.age, 'error', one.fault.kind, internal.contradiction(one.measure, '', one.fault)
@@ -32,6 +40,13 @@ SELECT
         TRUE, one.holes[1], if(one.measure = 'births' AND one.holes[1] >= 45, 'note', 'error'),
         'missing_count', internal.structure_fault(one.measure, one.holes, NULL, NULL)
     )), [
+        internal.finding(
+            people_end IS NOT NULL AND obstacles[1].kind = 'no_mortality',
+            people_end, 'note', 'closed_last_group', format(
+                'covers only ages {}-{}, so it can be a standard, but has no age structure. If '
+                || 'older ages are lost, add them.', people.first_age, people_end - 1
+            )
+        ),
         internal.finding(
             people.holes IS NULL AND (people.total = 0 OR is_one_group),
             NULL, 'note', 'no_age_structure',
@@ -43,6 +58,7 @@ SELECT
                     coalesce(count_ages, ages), lambda bound: bound % 5 = 0 AND bound < 100
                 )) < 2
                 OR basis <> 'counts' AND list_position(exposure, 0) < internal.last_filled(exposure)
+                AND count_ages[list_position(exposure, 0)] < 100
             ), NULL, 'note', 'not_standardised',
             'has too few age groups that fit a standard population, or no exposure in one, so '
             || 'direct_standardisation may leave it out. Its macro gives the reason.'

@@ -1,6 +1,7 @@
 -- From one row per schedule to one per schedule and age, each beside its neighbours' rates.
--- In: area, schedule_id, sex, basis, and the lists ages, deaths, exposure, published (mx, qx or lx,
--- as the basis says) and given_ax. Lists that the basis does not use may be NULL.
+-- In: area, schedule_id, sex, basis, is_published (the schedule is a life table's own), and the
+-- lists ages, deaths, exposure, published (mx, qx or lx, as the basis says) and given_ax. Lists that
+-- the basis does not use may be NULL.
 CREATE MACRO internal.rate_rows(schedule_relation) AS TABLE
 WITH as_rates_or_risks AS (
     SELECT
@@ -28,7 +29,8 @@ as_hazards AS (
             lambda cell: if(
                 cell[1] >= 0 AND cell[1] < 1, internal.rough_mx(cell[1], cell[2], cell[3]), NULL
             )
-        )) AS hazards
+        )) AS hazards,
+        internal.growths(ages, rates, exposure, is_published) AS growths
     FROM as_rates_or_risks
 )
 
@@ -37,6 +39,7 @@ SELECT
     schedule_id,
     sex,
     basis,
+    is_published,
     unnest(ages) AS age,
     unnest(ages[2:]) - age AS n,
     age - unnest([NULL] || ages[:-2]) AS n_before,
@@ -45,6 +48,7 @@ SELECT
     unnest(exposure) AS exposure,
     unnest(published) AS published,
     unnest(given_ax) AS given_ax,
+    unnest(growths) AS growth,
     unnest(risks) AS risk,
     unnest(hazards) AS hazard,
     unnest([NULL] || hazards[:-2]) AS hazard_before,

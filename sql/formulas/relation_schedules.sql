@@ -1,8 +1,9 @@
 -- A user's relation as the lists that internal.rates takes: one row per stratum and sex.
 CREATE MACRO internal.relation_schedules(users_relation) AS TABLE
--- The empty second branch supplies the columns that the relation lacks.
+-- Names ignore case, but Lx is not lx, and Ex is often exposure. After an Lx, DuckDB has renamed
+-- lx to lx_1. The empty second branch supplies the columns that the relation lacks.
 WITH pydemo_given AS (
-    SELECT * FROM query_table(users_relation)
+    SELECT COLUMNS(lambda name: name !~ '(Lx|Ex)([_:]\d+)?') FROM query_table(users_relation)
     UNION ALL BY NAME
     SELECT
         NULL AS stratum,
@@ -18,7 +19,11 @@ WITH pydemo_given AS (
         NULL AS mx,
         NULL AS qx,
         NULL AS lx,
-        NULL AS ax
+        NULL AS lx_1,
+        NULL AS ax,
+        NULL AS ex,
+        NULL AS ex_1,
+        NULL AS Tx
     WHERE FALSE
 ),
 
@@ -51,8 +56,10 @@ typed AS (
         ) AS exposure,
         mx::DOUBLE AS mx,
         qx::DOUBLE AS qx,
-        lx::DOUBLE AS lx,
-        ax::DOUBLE AS ax
+        coalesce(lx::DOUBLE, try_cast(lx_1 AS DOUBLE)) AS lx,
+        ax::DOUBLE AS ax,
+        coalesce(try_cast(ex AS DOUBLE), try_cast(ex_1 AS DOUBLE)) AS ex,
+        try_cast(Tx AS DOUBLE) AS Tx
     FROM pydemo_given
 ),
 
@@ -67,7 +74,9 @@ gathered AS (
         list((age, mx)) FILTER (WHERE mx IS NOT NULL) AS mx_cells,
         list((age, qx)) FILTER (WHERE qx IS NOT NULL) AS qx_cells,
         list((age, lx)) FILTER (WHERE lx IS NOT NULL) AS lx_cells,
-        list((age, ax)) FILTER (WHERE ax IS NOT NULL) AS ax_cells
+        list((age, ax)) FILTER (WHERE ax IS NOT NULL) AS ax_cells,
+        list((age, ex)) FILTER (WHERE ex IS NOT NULL) AS ex_cells,
+        list((age, Tx)) FILTER (WHERE Tx IS NOT NULL) AS Tx_cells
     FROM typed
     GROUP BY stratum, sex
 ),
@@ -84,28 +93,53 @@ listed AS (
             mx_cells IS NOT NULL,
             qx_cells IS NOT NULL,
             lx_cells IS NOT NULL
-        ), if(death_cells IS NULL AND exposure_cells IS NULL, 'mx', 'counts')) AS basis,
-        if(basis = 'counts', death_cells, NULL) AS death_cells,
-        if(basis = 'counts', exposure_cells, NULL) AS exposure_cells,
-        CASE basis WHEN 'mx' THEN mx_cells WHEN 'qx' THEN qx_cells WHEN 'lx' THEN lx_cells END
-            AS published_cells,
-        ax_cells
+        ), if(coalesce(death_cells, exposure_cells) IS NULL, NULL, 'counts')) AS basis,
+        coalesce(qx_cells, lx_cells) IS NOT NULL AS is_published,
+        COLUMNS('_cells$')
     FROM gathered
+),
+
+gridded AS (
+    SELECT
+        0 AS area,
+        schedule_id,
+        stratum,
+        sex,
+        basis,
+        is_published,
+        grid AS ages,
+        internal.cells_on_grid(COLUMNS('^(.*)_cells$'), grid) AS "\1" -- noqa: RF05
+    FROM internal.with_completed_grid('listed')
+    WHERE CASE
+        WHEN overlap_at IS NOT NULL
+            THEN error(format(
+                '{} ({}) has more than one row for age {}, or a group there that overlaps the '
+                || 'next. Give each stratum one row per age group.', stratum, sex, overlap_at
+            ))
+        WHEN basis IS NULL
+            THEN error(format(
+                '{} ({}) has no value for mx, qx or lx, nor deaths with exposure. Add one of '
+                || 'them. A column Lx is taken for person-years: survivors are lx.', stratum, sex
+            ))
+        ELSE TRUE
+    END
+),
+
+-- Beside counts, an ex is only there to be compared with.
+as_sources AS (
+    SELECT
+        * EXCLUDE (mx, qx, lx, ax, ex, Tx, ages, death, exposure, given_ax),
+        ages AS source_ages,
+        if(basis = 'counts', death, NULL) AS deaths,
+        if(basis = 'counts', exposure, NULL) AS exposure,
+        CASE basis WHEN 'mx' THEN mx WHEN 'qx' THEN qx WHEN 'lx' THEN lx END AS published,
+        if(basis = 'counts', ax, given_ax) AS given_ax
+    FROM internal.with_published_ex('gridded')
 )
 
 SELECT
-    0 AS area,
-    schedule_id,
-    stratum,
-    sex,
-    basis,
-    grid AS ages,
-    internal.cells_on_grid(death_cells, grid) AS deaths,
-    internal.cells_on_grid(exposure_cells, grid) AS exposure,
-    internal.cells_on_grid(published_cells, grid) AS published,
-    internal.cells_on_grid(ax_cells, grid) AS given_ax
-FROM internal.with_completed_grid('listed')
-WHERE if(overlap_at IS NULL, TRUE, error(format(
-    '{} ({}) has more than one row for age {}, or a group there that overlaps the next. '
-    || 'Give each stratum one row per age group.', stratum, sex, overlap_at
-)));
+    * REPLACE (
+        internal.table_counts(deaths, source_ages, ages, basis) AS deaths,
+        internal.table_counts(exposure, source_ages, ages, basis) AS exposure
+    )
+FROM internal.with_open_group('as_sources');

@@ -1,21 +1,34 @@
--- Chiang's variance of the probability of dying in a closed group.
-CREATE MACRO internal.qx_variance(q, death_count) AS
-if(death_count = 0, 0, q * q * (1 - q) / death_count);
+-- A group's part in the variance of the years ahead, of which `share` count. It is Chiang's, with
+-- Silcocks's term for the open group. Chiang's holds a fixed, and falls far short once n m passes 1;
+-- there the rate's Poisson variance is carried through a constant hazard.
+CREATE MACRO internal.variance_term(l, m, q, a, width, share, next_years, death_count) AS
+l * l * CASE
+    WHEN width IS NULL THEN pow(a * share, 2) / nullif(death_count, 0)
+    WHEN death_count = 0 THEN 0
+    WHEN width * m <= 1 THEN pow((width - a) * share + next_years, 2) * q * q * (1 - q) / death_count
+    WHEN q = 1 THEN pow(a * share, 2) / death_count
+    ELSE pow(
+        internal.constant_hazard_ax(-ln(1 - q) / width, width) * q * share
+        - ln(1 - q) * (1 - q) * next_years, 2
+    ) / death_count
+END;
 
 -- Adds se, lower, upper and unreliable to rows of area, schedule_id, age, n, mx, qx, ax, lx,
--- ex, deaths and exposure. Chiang's variance, with Silcocks's term for the open group:
--- Var(e[x]) = (sum of l^2 (n - a + next e)^2 Var(q) + l[open]^2 / (D m^2)) / l[x]^2.
+-- ex, deaths, exposure and table_doubt.
 CREATE MACRO internal.with_errors(counted_relation, z_value) AS TABLE
-WITH variance_terms AS (
+WITH with_next AS (
     SELECT
         *,
-        lx * lx * if(
-            n IS NULL,
-            1 / (nullif(deaths, 0) * mx * mx),
-            pow(n - ax + lag(ex) OVER downward, 2) * internal.qx_variance(qx, deaths)
-        ) AS variance_term
+        lag(ex, 1, 0) OVER downward AS next_ex
     FROM query_table(counted_relation)
     WINDOW downward AS (PARTITION BY area, schedule_id ORDER BY age DESC)
+),
+
+variance_terms AS (
+    SELECT
+        * EXCLUDE (next_ex),
+        internal.variance_term(lx, mx, qx, ax, n, 1, next_ex, deaths) AS variance_term
+    FROM with_next
 ),
 
 accumulated AS (
@@ -44,6 +57,7 @@ SELECT
     ex + z_value * se AS upper,
     nullif(concat_ws(
         '; ',
+        table_doubt,
         if(se IS NULL, 'no counted deaths to give an interval', NULL),
         if(all_exposure <= 5000, '5,000 person-years or fewer', NULL),
         if(2 * z_value * se > 20, 'interval wider than 20 years', NULL),

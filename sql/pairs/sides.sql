@@ -21,9 +21,11 @@ CROSS JOIN (SELECT internal.request(wanted, lowest, highest, TRUE) AS request);
 CREATE MACRO internal.asked_sides(base_name, other_name, wanted, lowest, highest) AS TABLE
 WITH two_strata AS (
     SELECT * FROM internal.labelled([internal.as_label(base_name), internal.as_label(other_name)])
-)
+),
 
-SELECT * FROM internal.as_sides('two_strata', wanted, lowest, highest);
+two_tables AS (SELECT * FROM internal.up_to('two_strata', highest))
+
+SELECT * FROM internal.as_sides('two_tables', wanted, lowest, highest);
 
 CREATE VIEW internal.saved_side AS
 SELECT
@@ -70,8 +72,8 @@ SELECT
 FROM every_side
 WHERE link IS NOT NULL;
 
--- Those with a life table. The periods on either side of one that is refused are not paired.
-CREATE VIEW internal.compared_side AS
+-- Those with death rates. The periods on either side of one that is refused are not paired.
+CREATE VIEW internal.rate_side AS
 WITH with_mortality AS (
     SELECT * FROM internal.stratum
     WHERE obstacles[1].kind IS DISTINCT FROM 'no_mortality'
@@ -82,4 +84,9 @@ saved_labels AS (SELECT * FROM internal.saved_side),
 saved_strata AS (SELECT * FROM internal.strata_near('saved_labels'))
 
 SELECT * FROM internal.compared_sides('with_mortality', 'saved_strata', NULL)
+WHERE basis IS NOT NULL OR part_table IS NOT NULL;
+
+-- Those with a life table.
+CREATE VIEW internal.compared_side AS
+SELECT * EXCLUDE (part_table) FROM internal.rate_side
 WHERE basis IS NOT NULL;

@@ -1,6 +1,6 @@
 -- A cause or subgroup as a tidy file means it: NULL where its name stands for all of them.
 CREATE MACRO internal.unless_total(given_name) AS
-if(lower(given_name) IN ('', 'all', 'total'), NULL, given_name);
+if(lower(trim(given_name)) IN ('', 'all', 'total'), NULL, given_name);
 
 -- Every row of the input tables, in one shape. `cause` is '' for all causes.
 CREATE VIEW internal.input_row AS
@@ -39,7 +39,7 @@ SELECT
     coalesce(year_to, year) AS year_to,
     sex,
     measure,
-    if(lower(cause) = 'all causes', '', coalesce(internal.unless_total(cause), '')) AS cause,
+    if(lower(trim(cause)) = 'all causes', '', coalesce(internal.unless_total(cause), '')) AS cause,
     coalesce(age, 0) AS age,
     if(age IS NULL, 999, age_to) AS age_to,
     cohort,

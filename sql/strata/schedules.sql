@@ -1,13 +1,5 @@
--- The position of the last item that is above 0, or unknown: a missing value is not widened over.
-CREATE MACRO internal.last_filled(items) AS
-CASE
-    WHEN items[-1] > 0 THEN len(items)
-    ELSE list_max(list_transform(items, lambda item, i: if(item = 0, NULL, i)))
-END;
-
 -- The rows of internal.sources as the lists that internal.rates takes; `ages` is NULL for a stratum
--- that cannot go on. This is where the one unasked repair is made: the open group is widened
--- downward until it has deaths and exposure or, in a table of q or l, survivors.
+-- that cannot go on. `closed_at` is the age at which a population of some ages only ends.
 CREATE MACRO internal.schedules(sources_relation) AS TABLE
 WITH usable AS (
     SELECT
@@ -20,44 +12,47 @@ WITH usable AS (
             WHEN lack IS NOT NULL OR contradictions <> [] THEN NULL
             WHEN basis = 'counts' THEN count_ages
             ELSE published_ages
-        END AS source_ages
+        END AS given_ages,
+        internal.are_real_counts(basis, count_ages, exposure) AS are_real_counts,
+        -- A bare last age is closed if neither its people nor its rate could be an open group's.
+        if(
+            are_real_counts AND NOT says_open AND ax_series IS NULL
+            AND internal.has_closed_rate(count_ages, deaths, exposure),
+            internal.apparent_end(count_ages, exposure),
+            NULL
+        ) AS guessed_end
     FROM query_table(sources_relation)
 ),
 
-widened AS (
+ended AS (
     SELECT
-        *,
-        source_ages[1:coalesce(CASE basis
-            WHEN 'counts'
-                THEN if(
-                    list_max(deaths) > 0 AND list_max(exposure) > 0,
-                    least(internal.last_filled(deaths), internal.last_filled(exposure)),
-                    NULL
-                )
-            WHEN 'lx' THEN internal.last_filled(published)
-            WHEN 'qx' THEN if(
-                list_min(published[list_position(published, 1):]) = 1,
-                list_position(published, 1),
+        * EXCLUDE (given_ages, guessed_end) REPLACE (
+            if(guessed_end > 0, list_append(count_ages, guessed_end), count_ages) AS count_ages,
+            if(guessed_end > 0, list_append(deaths, NULL), deaths) AS deaths,
+            if(guessed_end > 0, list_append(exposure, NULL), exposure) AS exposure
+        ),
+        if(guessed_end > 0 AND given_ages <> [], list_append(given_ages, guessed_end), given_ages)
+            AS source_ages,
+        -- An ax holds for its own age group only.
+        CASE
+            WHEN ax_series.ages = given_ages THEN ax_series.amounts
+            WHEN ax_series IS NOT NULL THEN list_transform(given_ages, lambda bound, i: if(
+                ax_series.ages[list_position(ax_series.ages, bound) + 1]
+                IS NOT DISTINCT FROM given_ages[i + 1],
+                ax_series.amounts[list_position(ax_series.ages, bound)],
                 NULL
-            )
-        END, -1)] AS ages
+            ))
+        END AS given_ax
     FROM usable
 )
 
 SELECT
-    * EXCLUDE (source_ages, published_ages, ax_series, has_counts, count_grids_differ)
-    REPLACE (published[1:len(ages)] AS published),
-    -- An ax holds for its own age group only. Where nobody outlives a group, it holds for the rest.
-    CASE
-        WHEN ax_series.ages = source_ages AND (basis <> 'counts' OR ages = source_ages)
-            THEN ax_series.amounts[1:len(ages)]
-        WHEN ax_series IS NOT NULL THEN list_transform(ages, lambda bound, i: if(
-            ax_series.ages[list_position(ax_series.ages, bound) + 1]
-            IS NOT DISTINCT FROM ages[i + 1],
-            ax_series.amounts[list_position(ax_series.ages, bound)],
-            NULL
-        ))
-    END AS given_ax,
+    * EXCLUDE (source_ages, published_ages, ax_series, has_counts, count_grids_differ),
+    internal.closed_end(ages, NOT says_open AND if(
+        basis = 'counts',
+        coalesce(deaths[-1], exposure[-1]) IS NULL,
+        basis = 'mx' AND coalesce(published[len(ages)], given_ax[-1]) IS NULL
+    )) AS closed_at,
     {
         'basis': basis,
         'has_counts': has_counts,
@@ -66,8 +61,4 @@ SELECT
         'source_open_age': source_ages[-1],
         'open_published': published[len(ages)]
     } AS repairs
-FROM widened;
-
--- A stratum's deaths or exposure on the groups of its life table, if that is built from them.
-CREATE MACRO internal.table_counts(count_list, count_grid, table_grid, table_basis) AS
-if(table_basis = 'counts', internal.summed_to_grid(count_list, count_grid, table_grid), NULL);
+FROM internal.with_open_group('ended');

@@ -14,6 +14,7 @@ WITH gathered AS (
         list(amount) AS any_amounts,
         count(cohort) > 0 AS has_cohorts,
         count(age_to) = 0 AS is_bare,
+        coalesce(max(age_to) > 200, FALSE) AND count(*) > 1 AS says_open,
         -- Single ages up to an open group are as good as bare, and quicker to check that way.
         is_bare OR (
             max(age_to - age) = 0 AND max(age_to) < max(age) AND count(*) = max(age) - min(age) + 1

@@ -7,7 +7,8 @@ list_filter(series_list, lambda one: one.measure = measure_name);
 CREATE MACRO internal.sources(series_relation) AS TABLE
 WITH gathered AS (
     SELECT
-        * EXCLUDE (measure, cause, ages, amounts, lower_triangles, fault),
+        * EXCLUDE (measure, cause, ages, amounts, lower_triangles, fault, says_open),
+        bool_or(says_open AND measure <> 'births') AS says_open,
         list({ 'measure': measure, 'cause': cause, 'ages': ages, 'amounts': amounts }) AS series,
         list_sort(list({
             'measure': measure,
@@ -84,7 +85,8 @@ planned AS (
         len(death_terms) > 0 AND absent_stocks = [] AS has_counts,
         internal.basis(
             has_counts, 'mx' IN totals OR 'mx' IN by_cause, 'qx' IN totals, 'lx' IN totals
-        ) AS basis
+        ) AS basis,
+        list_has_any(totals, ['qx', 'lx']) AS is_published
     FROM with_terms
 ),
 

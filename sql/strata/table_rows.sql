@@ -23,6 +23,7 @@ SELECT
 FROM by_age;
 
 -- The same with the deaths and exposure of each row; NULL where the table is not built from counts.
+-- `table_doubt` says how far a coarse grid may have moved the row's ex.
 CREATE MACRO internal.counted_rows(strata_relation) AS TABLE
 WITH regrouped AS (
     SELECT
@@ -35,7 +36,10 @@ WITH regrouped AS (
 SELECT
     *,
     table_deaths[position] AS deaths,
-    table_exposure[position] AS exposure
+    table_exposure[position] AS exposure,
+    internal.coarse_reason(100000 / lx * list_sum(list_transform(
+        grid_errors, lambda one: if(one.age >= age, one.years, 0)
+    ))) AS table_doubt
 FROM internal.table_rows('regrouped');
 
 -- Results by `area` and `schedule_id` under the columns of the label. A caller's filter on any of

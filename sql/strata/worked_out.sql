@@ -21,19 +21,23 @@ on_table_grid AS (
 
 survivors AS (SELECT * FROM internal.survival('on_table_grid'))
 
-SELECT * EXCLUDE (published) FROM labelled
+SELECT * EXCLUDE (published, is_published) FROM labelled
 UNION ALL BY NAME
 SELECT
     area,
     schedule_id AS stratum,
     list(age) AS any_ages,
     list(COLUMNS('^(mx|qx|ax|lx|Tx)$')),
-    list({ 'age': age, 'n': n, 'fault': fault }) FILTER (WHERE fault IS NOT NULL) AS faults
+    list({ 'age': age, 'n': n, 'fault': fault }) FILTER (WHERE fault IS NOT NULL) AS faults,
+    list({
+        'years': internal.years_in_doubt(leeway, lx, qx, ax, n, nLx, Tx) / 100000, 'age': age, 'n': n
+    }) FILTER (WHERE leeway > 0) AS any_errors
 FROM internal.with_person_years('survivors')
 GROUP BY area, schedule_id;
 
 -- One row per stratum, with its life table as lists from a radix of 100,000, or with the
--- `obstacles` to one.
+-- `obstacles` to one. `grid_errors` has each group's part in the error of a coarse table. Where only
+-- the width or the end of its groups stands in the way, the lists are in `part_table`.
 CREATE MACRO internal.worked_out(row_relation) AS TABLE
 WITH together AS (
     SELECT
@@ -42,6 +46,21 @@ WITH together AS (
         any_value(COLUMNS(* EXCLUDE (area, stratum)))
     FROM internal.halves(row_relation)
     GROUP BY area, stratum
+),
+
+ordered AS (
+    SELECT
+        * EXCLUDE (mx, qx, ax, lx, Tx),
+        -- The rows have nearly always come in order.
+        if(
+            any_ages = ages,
+            COLUMNS('^(mx|qx|ax|lx|Tx)$'),
+            list_select(COLUMNS('^(mx|qx|ax|lx|Tx)$'), list_grade_up(any_ages))
+        ),
+        list_sum(list_transform(any_errors, lambda one: one.years)) AS grid_error,
+        list_max(any_errors) AS worst,
+        closed_at IS NOT NULL AND len(faults) = 1 AS is_closed
+    FROM together
 ),
 
 judged AS (
@@ -55,12 +74,24 @@ judged AS (
                         internal.contradiction(one.measure, one.cause, one.fault)
                     ))
             WHEN lack IS NOT NULL THEN [lack]
-            ELSE list_sort(list_transform(faults, lambda one: (
-                one.age, one.fault,
-                internal.fault_message(one.fault, internal.age_span(one.age, one.n), basis)
-            )))
+            WHEN faults IS NOT NULL AND NOT is_closed
+                THEN list_sort(list_transform(
+                    list_filter(faults, lambda one: one.age IS DISTINCT FROM closed_at),
+                    lambda one: (
+                        one.age, one.fault,
+                        internal.fault_message(one.fault, internal.age_span(one.age, one.n), basis)
+                    )
+                ))
+            WHEN are_real_counts AND internal.is_too_coarse(grid_error)
+                THEN [(
+                    worst.age,
+                    if(worst.n IS NULL, 'open_age_too_low', 'ages_too_coarse'),
+                    internal.coarse_message(grid_error, worst.age, worst.n)
+                )]
+            WHEN is_closed
+                THEN [(closed_at, 'closed_last_group', internal.closed_message(ages[1], closed_at))]
         END::STRUCT(age INTEGER, kind VARCHAR, message VARCHAR)[] AS obstacles
-    FROM together
+    FROM ordered
 )
 
 SELECT
@@ -81,13 +112,14 @@ SELECT
     breakdowns,
     repairs,
     given_ax,
-    if(obstacles IS NULL, basis, NULL) AS basis,
-    if(obstacles IS NULL, ages, NULL) AS ages,
-    -- The rows have nearly always come in order.
-    CASE
-        WHEN obstacles IS NOT NULL THEN NULL
-        WHEN any_ages = ages THEN COLUMNS('^(mx|qx|ax|lx|Tx)$')
-        ELSE list_select(COLUMNS('^(mx|qx|ax|lx|Tx)$'), list_grade_up(any_ages))
-    END,
-    obstacles
+    if(obstacles IS NULL, COLUMNS('^(basis|ages|mx|qx|ax|lx|Tx)$'), NULL),
+    obstacles,
+    says_open,
+    if((faults IS NULL OR is_closed) AND internal.is_coarse(grid_error), any_errors, NULL)
+        AS grid_errors,
+    if(
+        obstacles[1].kind IN ('closed_last_group', 'open_age_too_low', 'ages_too_coarse'),
+        struct_pack(ages, mx, qx, ax, lx, Tx := list_append(Tx[:-2], coalesce(Tx[-1], 0))),
+        NULL
+    ) AS part_table
 FROM judged;

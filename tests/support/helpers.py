@@ -1,7 +1,11 @@
 """Small tables to load, and short ways to read results."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
+
+from pydemo.database import resources
 
 ABRIDGED = [0, 1, *range(5, 90, 5)]
 
@@ -17,6 +21,20 @@ def plausible_rates(ages, level=1.0):
 
 def counts(ages, level=1.0, **fields):
     return table(ages, deaths=plausible_rates(ages, level) * 10_000, exposure=10_000.0, **fields)
+
+
+def grouped(rows, bounds):
+    """Counts summed to wider groups. Ages below the first bound are left out."""
+    rows = rows[rows.age >= bounds[0]]
+    ages = np.array(bounds)[np.searchsorted(bounds, rows.age, side="right") - 1]
+    return rows.assign(age=ages).groupby(["area", "year", "sex", "age"], as_index=False).sum()
+
+
+@cache
+def danes(sex="male", year=2012):
+    """The seed's deaths and exposure by single ages."""
+    rows = pd.read_csv(resources.SEED / "denmark_deaths.csv")
+    return rows[(rows.year == year) & (rows.sex == sex)].reset_index(drop=True)
 
 
 def frame(con, query, *parameters):

@@ -19,12 +19,16 @@ def command(
     law: Annotated[
         str | None,
         typer.Option(
-            help="gompertz, makeham (the default), kannisto, siler, heligman-pollard or whittaker."
+            help="gompertz, makeham (the default), kannisto, siler, heligman-pollard or whittaker. "
+            "For a closure: kannisto (the default), gompertz or makeham."
         ),
     ] = None,
     from_age: Annotated[int | None, typer.Option(help="The first age to fit.")] = None,
     to_age: Annotated[int | None, typer.Option(help="The last age to fit.")] = None,
     penalty: Annotated[float | None, typer.Option(help="Whittaker's; automatic if unset.")] = None,
+    last_age: Annotated[
+        int | None, typer.Option(help="Where a closure's open group starts; 110 if unset.")
+    ] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Overwrite strata that were kept in another way.")
     ] = False,
@@ -46,5 +50,6 @@ def command(
             to_age=to_age,
             penalty=penalty,
             replace=replace,
+            last_age=last_age,
         )
     print(f"Kept {kept[0]}{f' and {len(kept) - 1} more' if len(kept) > 1 else ''}.")

@@ -70,6 +70,7 @@ class Series:
     is_blank: bool = False
     total: Cell | None = None
     unknown: Cell | None = None
+    says_open: bool = False  # its last group could pass for a closed one, or for none, and is open
 
     @classmethod
     def of(cls, cells: list[Cell]) -> "Series":

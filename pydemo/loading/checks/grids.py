@@ -15,9 +15,11 @@ from pydemo.loading.checks.cells import (
     Origins,
     Series,
 )
-from pydemo.loading.labels import UNSTATED
+from pydemo.loading.labels import OPEN, UNSTATED
 from pydemo.loading.sources.sheet import Integers
 
+_COULD_BE_CLOSED = ("deaths", "exposure", "population", "population_jan1", "mx")
+_SURELY_OPEN = 80  # internal.apparent_end closes no group from this age on
 _ZEROS = "Absent rows of deaths, taken as 0: {amount}."
 _ABSENT = (
     "Absent rows of deaths, kept as missing: {amount}, as in {example}. If the file leaves out "
@@ -39,6 +41,7 @@ def complete(
                 f"{'its other causes' if key.cause else 'the other strata, for --absent-as-zero'}, "
                 f"but the group that starts at age {overlap_at} overlaps another. Correct the ages."
             )
+        series.says_open = _says_open(key, series, len(grid))
         if absent := len(grid) - len(series.spans):
             is_zero = absent_as_zero and key.measure == "deaths"
             if key.measure == "deaths":
@@ -49,6 +52,14 @@ def complete(
             amounts[places], spots[places] = series.amounts, series.spots
             series.amounts, series.spots = amounts, spots
         series.spans = grid
+
+
+def _says_open(key: Key, series: Series, groups: int) -> bool:
+    age, width = divmod(int(series.spans[-1]), SPANS_PER_AGE)
+    if groups == 1 or key.measure not in _COULD_BE_CLOSED or UNSTATED < width < OPEN:
+        return False
+    is_missing = np.isnan(series.amounts[-1]) and not key.cause
+    return bool(is_missing or (width == OPEN and age < _SURELY_OPEN))
 
 
 def _shared_shapes(table: dict[Key, Series], absent_as_zero: bool) -> list[bytes]:

@@ -7,7 +7,7 @@ from pydemo.loading.checks.totals import check_across_strata, check_age_total, s
 from pydemo.loading.checks.untangle import is_plain, untangled
 from pydemo.loading.form import PUBLISHED_E0
 from pydemo.loading.labels import ALL_YEARS, OPEN
-from pydemo.loading.options import LOWER_TRIANGLE
+from pydemo.loading.options import EXPECTANCIES, LOWER_TRIANGLE
 
 
 def joined(pieces: dict[Key, list[Series]], origins: Origins) -> dict[Key, Series]:
@@ -73,7 +73,7 @@ def tally_missing(table: dict[Key, Series], origins: Origins) -> None:
     is_missing = np.isnan(np.concatenate([series.amounts for series in table.values()]))
     missing = np.add.reduceat(is_missing, np.cumsum(lengths) - lengths, dtype=np.int64)
     for (key, series), cells in zip(table.items(), missing.tolist(), strict=True):
-        if cells and key.measure not in ("ax", LOWER_TRIANGLE):
+        if cells and key.measure not in ("ax", LOWER_TRIANGLE, *EXPECTANCIES):
             sentence = (
                 f"Missing values of {key.measure}, kept as missing: {{amount}}, as in {{example}}."
             )

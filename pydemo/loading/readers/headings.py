@@ -44,12 +44,16 @@ _SYNONYMS = {
     "qx": "nqx, q x, probability of dying",
     "lx": "l x, survivors",
     "ax": "nax, a x",
+    "ex": "e x, life expectancy, expectation of life",
     VALUE: "count, number, amount, obs value, anzahl, wert, брой",
 }
 _BY_SYNONYM = {word: name for name, text in _SYNONYMS.items() for word in words(text)}
 _BY_SPELLING = {name.replace("_", " "): name for name in NAMES}
-# Capitals tell these from lx, the survivors, and dx, a life table's deaths.
-_BY_CASE = {"Lx": None, "L(x)": None, "Dx": "deaths"}
+# Capitals tell these from lx, the survivors; dx, a life table's deaths; ex; and TX, a state.
+_BY_CASE = {
+    **{"Lx": None, "L(x)": None, "Dx": "deaths", "Ex": None, "E(x)": None},
+    **dict.fromkeys(("Tx", "T(x)", "tx", "t(x)"), "Tx"),
+}
 
 _PER = re.compile(r"\b(?:per|je|pro|на) (10{2,6}|10{0,2}(?:[ ,.]000)+)\b|(%|percent)|(‰)")
 _THOUSANDS = re.compile(

@@ -1,5 +1,6 @@
 """Scoring one group of units against its convex frontier."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from pydemo.errors import Error
 from pydemo.solvers.dea import bounds, simplex
 from pydemo.solvers.dea.dominance import undominated
+from pydemo.solvers.dea.exact import ExactProgramme
 from pydemo.solvers.dea.model import (
     NEAR_TIE,
     NEGATIVE,
@@ -51,11 +53,16 @@ class Frontier:
             self._record_vertices(units, reference, vertices)
             settled &= vertices.unique_prices & vertices.unique_mix
         for row in np.flatnonzero(~settled).tolist():
+            unit = int(units[row])
+            with suppress(Unsolved):
+                self._solve_alone(self._programme, unit, reference, vertices, row)
+                continue
+            vertices.proven[row] = False
             try:
-                self._solve_alone(int(units[row]), reference, vertices, row)
+                self._solve_alone(ExactProgramme(), unit, reference, vertices, row)
             except Unsolved as error:
                 raise Error(
-                    f"The programme of {self._group.describe(units[row])} cannot be solved "
+                    f"The programme of {self._group.describe(unit)} cannot be solved "
                     "accurately. Look for values or bounds many orders of magnitude from the rest."
                 ) from error
         return solution
@@ -129,7 +136,12 @@ class Frontier:
         self._solution.intercepts[units] = prices[..., -1] if technology.has_intercept else 0
 
     def _solve_alone(
-        self, unit: int, reference: Indices, vertices: simplex.Vertices, row: int
+        self,
+        programme: Programme | ExactProgramme,
+        unit: int,
+        reference: Indices,
+        vertices: simplex.Vertices,
+        row: int,
     ) -> None:
         model, solution = self._model, self._solution
         proven = vertices.proven[row]
@@ -137,7 +149,7 @@ class Frontier:
         if model.super_efficiency and not (proven and solution.scores[unit] != 1):
             # Without this unit, those that it outdid may shape the frontier.
             reference, proven = np.delete(np.arange(len(solution.scores)), unit), False
-        alone = OneUnit(self._programme, self._technology, unit, reference)
+        alone = OneUnit(programme, self._technology, unit, reference)
 
         if not (proven and vertices.unique_prices[row]):
             try:

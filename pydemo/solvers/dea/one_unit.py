@@ -1,7 +1,8 @@
-"""One unit's programmes in HiGHS, with ties between optima broken by stated rules."""
+"""One unit's programmes, with ties between optima broken by stated rules."""
 
 import numpy as np
 
+from pydemo.solvers.dea.exact import ExactProgramme
 from pydemo.solvers.dea.model import NEAR_TIE, TOLERANCE, Floats, Indices
 from pydemo.solvers.dea.programme import Programme, Unsolved
 from pydemo.solvers.dea.technology import Technology, sizes
@@ -15,7 +16,11 @@ class OneUnit:
     """Works in the unit's own scale, in which its values are 1 and its weights are shares."""
 
     def __init__(
-        self, programme: Programme, technology: Technology, unit: int, reference: Indices
+        self,
+        programme: Programme | ExactProgramme,
+        technology: Technology,
+        unit: int,
+        reference: Indices,
     ) -> None:
         self._programme = programme
         self._technology = technology
@@ -24,17 +29,18 @@ class OneUnit:
         for variable in np.flatnonzero(self._scale == 0):
             column = np.abs(technology.points[:, variable])
             self._scale[variable] = column.min(where=column > 0, initial=1)
+        self._scale = programme.scale_near(self._scale)
         self._point = technology.points[unit] / self._scale
         self._direction, self._fixed = technology.split(self._point)
         generators = np.vstack([technology.rules, technology.points[reference]]) / self._scale
-        self._sizes = sizes(generators)
+        self._sizes = programme.scale_near(sizes(generators))
         self._generators = generators / self._sizes
         self._axes = np.eye(len(self._scale))
 
     @property
     def prices(self) -> Floats:
         """The latest optimal prices, in the technology's scale."""
-        prices = np.where(np.abs(self._prices) < _NOISE, 0, self._prices)
+        prices = np.where(np.abs(self._prices) < self._programme.noise, 0, self._prices)
         if (self._relative_margins(prices) < -_ACCURACY).any():
             raise Unsolved
         return np.asarray(prices / self._scale)
@@ -108,7 +114,7 @@ class OneUnit:
 
         # With the optimum of the multiplier form, the mix must still add up.
         amounts = amounts[:-1]
-        amounts[amounts < _NOISE * min(1, amounts.max(initial=0))] = 0
+        amounts[amounts < self._programme.noise * min(1, amounts.max(initial=0))] = 0
         terms = equations * np.append(amounts, self._fixed @ prices)
         limits = _ACCURACY * np.abs(terms).sum(axis=1) + _NOISE
         if (np.abs(terms.sum(axis=1) - self._fixed) > limits).any():

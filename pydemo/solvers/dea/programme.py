@@ -28,10 +28,15 @@ class Unbounded(Unsolved):
 class Programme:
     """One solver, used for one programme at a time."""
 
+    noise = 1e-12  # in its answers, anything smaller is 0
+
     def __init__(self) -> None:
         self._highs = highspy.Highs()
         for option, setting in _OPTIONS.items():
             self._highs.setOptionValue(option, setting)
+
+    def scale_near(self, sizes: Floats) -> Floats:
+        return sizes
 
     def start(self, lower: Floats, equations: Floats, totals: Floats, rows: Floats) -> None:
         """x >= lower, equations @ x = totals and rows @ x >= 0.

@@ -7,9 +7,8 @@ from pydemo.solvers.graduation.whittaker import second_differences
 
 # The totals are restored afterwards, so this only shapes the curve within groups.
 _PENALTY = 100.0
-# No smooth curve shows the infant peak. Where age 0 is inside a wider group, its death rate is
-# taken to be this many times the curve's.
-_INFANT_EXCESS = 10.0
+_CHILDHOOD = 15
+_USUAL_CHILD_RATE = 0.01
 _MOST_STEPS = 200
 
 
@@ -28,13 +27,30 @@ def split_counts(ages: Rows, totals: Floats, are_deaths: bool, exposure: Floats 
     offset = np.ones(len(group)) if exposure is None else exposure[:-1].copy()
     informs = members @ offset > 0
     offset[~informs[group]] = 1
-    if are_deaths and ages[0] == 0:
-        offset[0] *= _INFANT_EXCESS
-        informs[0] &= widths[0] > 1
+    is_child = np.zeros(len(group), dtype=bool)
+    if are_deaths and ages[0] < 5:
+        has_level = ages[0] == 0 and exposure is not None and informs[0]
+        level = closed[ages[:-1] < 5].sum() / offset[:5].sum() if has_level else _USUAL_CHILD_RATE
+        offset *= _childhood_excess(ages[0] + np.arange(len(group)), level)
+        informs[0] &= ages[1] > 1
+        is_child = ((ages[:-1] < 5) & (ages[1:] <= _CHILDHOOD))[group]
 
-    shape = offset * _smooth_rates(members[informs] * offset, closed[informs])
+    smooth = _smooth_rates(members[informs] * offset, closed[informs])
+    shape = offset * np.where(is_child, 1, smooth)
     shares = shape / (members @ shape)[group]
     return np.append(shares * closed[group], totals[-1])
+
+
+def _childhood_excess(ages: Rows, under_five_rate: float) -> Floats:
+    """Death rates relative to that at age 10, in a fall too steep for any smooth curve to show.
+
+    Where many children die, the fall from age 1 is steeper and infants stand out less. The
+    constants follow Portugal, Bulgaria and Denmark by single ages, and the UN's 2024 tables.
+    """
+    steepness = 0.65 + 0.8 * min(under_five_rate / 0.03, 1)
+    toddlers = np.mean((10 / np.arange(1, 5)) ** steepness)
+    infants = toddlers * (4.5 + 15.5 * np.exp(-under_five_rate / 0.026))
+    return np.where(ages == 0, infants, (10 / np.clip(ages, 1, 10)) ** steepness)
 
 
 def _smooth_rates(composition: Floats, totals: Floats) -> Floats:

@@ -27,9 +27,11 @@ levelled AS (
         list_transform(list_zip(known, given_totals), lambda two: if(
             abs(two[1] - two[2]) > 1e-6 * two[2], two[2], two[1]
         )) AS totals,
-        list_position(list_transform(by_age, lambda cells, k: if(
-            total IS NULL, list_count(cells) < len(cells), given_totals[k] IS NULL
-        )), TRUE) AS unknown_at,
+        list_position(list_transform(by_age, lambda cells, k: CASE
+            WHEN k = len(by_age) AND mx[-1] IS NULL THEN FALSE -- beyond a closed last group
+            WHEN total IS NULL THEN list_count(cells) < len(cells)
+            ELSE given_totals[k] IS NULL
+        END), TRUE) AS unknown_at,
         list_position(list_transform(known, lambda amount, k: amount > totals[k]), TRUE)
             AS excess_at
     FROM summed
@@ -54,6 +56,7 @@ shared_out AS (
                 ages[1], 'cause_name_taken',
                 'has a cause called (remainder), a name kept for unlisted causes. Rename it.'
             ), NULL),
+            (ages[1], 'cause_spelt_twice', 'has ' || internal.cause_spelt_twice(listed_causes)),
             (cause_ages[unknown_at], 'missing_cause_total', format(
                 'has a missing value among its causes at age {}, and no all-cause total there. '
                 || 'Add either and load again with --replace.', cause_ages[unknown_at]

@@ -11,9 +11,32 @@ if(group_age < highest, 5 - group_age % 5, NULL);
 -- The share of a square's deaths in its lower triangle, where the triangles are not loaded.
 CREATE MACRO internal.lower_triangle_share(an_age) AS if(an_age = 0, 0.85, 0.5)::DOUBLE;
 
--- The share of an age group's deaths at one of its ages: even, but mostly infants from age 0.
-CREATE MACRO internal.single_age_share(an_age, first_age, width) AS
-if(first_age > 0 OR width = 1, 1 / width, if(an_age = 0, 0.8, 0.2 / (width - 1)));
+-- How deaths rise or fall within a group, per year of age and as a share of their mean: the slope
+-- between the neighbours' deaths per year of age. Of an open group, only the deaths of its first
+-- five years count, which are most of those at 95+ and few of those at 70+.
+CREATE MACRO internal.death_slope(amount_list, age_list) AS
+list_transform(amount_list, lambda amount, i: if(
+    age_list[i + 1] > age_list[i] + 1 AND age_list[i] >= 10 AND amount > 0,
+    greatest(-0.4, least(0.4, coalesce(
+        (coalesce(
+            amount_list[i + 1] / (age_list[i + 2] - age_list[i + 1]),
+            amount_list[i + 1] / 5 * greatest(0.15, least(1, (age_list[i + 1] - 65) / 35))
+        ) - amount_list[i - 1] / (age_list[i] - age_list[i - 1]))
+        / (age_list[i + 1] + coalesce(age_list[i + 2], age_list[i + 1] + 5)
+        - age_list[i - 1] - age_list[i]) * 2 * (age_list[i + 1] - age_list[i]) / amount,
+        0
+    ))),
+    0
+));
+
+-- The share of an age group's deaths at one of its ages: along that slope, but mostly infants from
+-- age 0.
+CREATE MACRO internal.single_age_share(an_age, first_age, width, slope) AS
+if(
+    first_age > 0 OR width = 1,
+    (1 + slope * (an_age - first_age - (width - 1) / 2)) / width,
+    if(an_age = 0, 0.8, 0.2 / (width - 1))
+);
 
 -- The share of one square whose cohort would have ended the step in the next age group, when the
 -- step has `years_left` after the square's year.
@@ -23,7 +46,7 @@ if(an_age % 5 + years_left = 4, 1 - lower_share, (an_age % 5 + years_left > 4)::
 -- The deaths that move on, of a cell that may span several ages and years. `years_left` counts from
 -- its last year.
 CREATE MACRO internal.moving_deaths(
-    cell_deaths, lower_deaths, first_age, width, years_left, year_count
+    cell_deaths, lower_deaths, first_age, width, slope, years_left, year_count
 ) AS
 CASE
     WHEN width IS NULL OR cell_deaths = 0 THEN 0
@@ -35,7 +58,9 @@ CASE
             )
     ELSE cell_deaths / year_count * list_sum(list_transform(
         range(width * year_count),
-        lambda square: internal.single_age_share(first_age + square % width, first_age, width)
+        lambda square: internal.single_age_share(
+            first_age + square % width, first_age, width, slope
+        )
         * internal.moving_share(
             first_age + square % width,
             years_left + square // width,
@@ -60,6 +85,11 @@ series AS (
         COLUMNS(internal.plan_columns() || ['sex', 'step_year', 'role']),
         COLUMNS(['ages', 'amounts', 'lower_triangles']),
         ages[2:] AS next_ages,
+        if(
+            measure = 'deaths' AND len(ages) <= ages[-1] - ages[1],
+            internal.death_slope(amounts, ages),
+            NULL
+        ) AS slopes,
         step_year + 4 - years[-1] AS years_left,
         len(years) AS year_count,
         coalesce(list_count(lower_triangles[1:-2]) = len(ages) - 1, FALSE) AS has_triangles,
@@ -74,7 +104,8 @@ series AS (
 
 cells AS (
     SELECT
-        * EXCLUDE (ages, next_ages, amounts, lower_triangles),
+        * EXCLUDE (ages, next_ages, amounts, lower_triangles, slopes),
+        unnest(slopes) AS slope,
         unnest(ages) AS cell_age,
         unnest(next_ages) - cell_age AS width,
         unnest(amounts) AS amount,
@@ -98,7 +129,7 @@ five_year_groups AS (
         sum(if(role = 'end', amount, NULL)) AS ending,
         sum(if(role = 'deaths', amount, 0)) AS deaths_at_age,
         sum(if(role = 'deaths' AND cell_age < open_age, internal.moving_deaths(
-            amount, lower_triangle, cell_age, width, years_left, year_count
+            amount, lower_triangle, cell_age, width, coalesce(slope, 0), years_left, year_count
         ), 0)) AS moving_on,
         sum(if(role = 'births', amount, 0)) AS own_births,
         sum(if(role = 'all_births', amount, 0)) AS all_births,

@@ -20,7 +20,8 @@ WITH apart AS (
         unnest([qx1, qx2]) AS qx,
         unnest([ax1, ax2]) AS ax,
         unnest([lx1, lx2]) AS lx,
-        unnest([Tx1, Tx2]) AS Tx
+        unnest([Tx1, Tx2]) AS Tx,
+        unnest([grid_errors1, grid_errors2]) AS grid_errors
     FROM internal.table_pairs(side_relation)
 ),
 

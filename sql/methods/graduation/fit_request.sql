@@ -10,12 +10,13 @@ CASE law_name
 END;
 
 -- internal.observed_schedule with checked options, and the positions `low` to `high` of the groups
--- to fit. The open group is never among them: its rate belongs to no one age.
-CREATE MACRO internal.fit_request(label, law, from_age, to_age, penalty) AS TABLE
+-- to fit. The open group is never among them: its rate belongs to no one age. A closure starts at 80
+-- or, where that leaves it under three groups, 20 years below the open one.
+CREATE MACRO internal.fit_request(label, law, from_age, to_age, penalty, is_closure := FALSE) AS TABLE
 WITH request AS (
     SELECT
         law::VARCHAR AS asked_law,
-        coalesce(from_age::DOUBLE, internal.usual_first_age(law::VARCHAR)) AS youngest,
+        from_age::DOUBLE AS asked_youngest,
         coalesce(to_age::DOUBLE, 150) AS oldest,
         penalty::DOUBLE AS asked_penalty
 ),
@@ -23,6 +24,11 @@ WITH request AS (
 ranged AS (
     SELECT
         *,
+        coalesce(asked_youngest, CASE
+            WHEN NOT is_closure THEN internal.usual_first_age(asked_law)
+            WHEN ages[-4] >= 80 THEN 80
+            ELSE least(80, ages[-1] - 20)
+        END) AS youngest,
         len(list_filter(ages, lambda bound: bound < youngest)) + 1 AS low,
         len(list_filter(ages[1:-2], lambda bound: bound <= oldest)) AS high,
         least(list_position(deaths[low:high], NULL), list_position(exposure[low:high], NULL))
@@ -31,7 +37,7 @@ ranged AS (
     CROSS JOIN request
 )
 
-SELECT * EXCLUDE (youngest, oldest, hole)
+SELECT * EXCLUDE (asked_youngest, youngest, oldest, hole)
 FROM ranged
 WHERE CASE
     WHEN internal.usual_first_age(asked_law) IS NULL

@@ -36,7 +36,8 @@ SELECT
     penalty,
     kept_at,
     source_exists,
-    stratum IN (SELECT outdated.stratum FROM outdated) AS stale
+    stratum IN (SELECT outdated.stratum FROM outdated) AS stale,
+    last_age
 FROM intact
 INNER JOIN query_table(strata_relation) USING (stratum);
 
@@ -64,15 +65,40 @@ SELECT
 FROM query_table(kept_relation)
 WHERE stale;
 
+-- Single ages that were made from wide groups look surer than they are. A closure halves the doubt
+-- about the open group.
+CREATE MACRO internal.coarse_origins(kept_relation, strata_relation) AS TABLE
+WITH inherited AS (
+    SELECT
+        kept.*,
+        list_sum(list_transform(grid_errors, lambda one: if(
+            method = 'kannisto_closure' AND one.n IS NULL, one.years / 2, one.years
+        ))) AS grid_error
+    FROM query_table(kept_relation) AS kept
+    INNER JOIN query_table(strata_relation) AS sources ON source = sources.stratum
+)
+
+SELECT
+    COLUMNS(internal.label_columns()),
+    'warning' AS severity,
+    'coarse_source' AS kind,
+    format(
+        '{} was made by {} from {}, whose age groups are so coarse that life expectancy {}.',
+        stratum, method, source, internal.off_by(grid_error)
+    ) AS message
+FROM inherited
+WHERE internal.is_coarse(grid_error);
+
 COMMENT ON VIEW kept_schedule IS
 'The strata that are graduated, closed or split from others: how, from what, and whether current.
 Example: FROM kept_schedule WHERE stale';
 COMMENT ON COLUMN kept_schedule.source IS 'Label of the stratum that this one was made from.';
 COMMENT ON COLUMN kept_schedule.method IS 'graduate, kannisto_closure or split_ages.';
-COMMENT ON COLUMN kept_schedule.law IS 'The law of a graduation; otherwise NULL.';
+COMMENT ON COLUMN kept_schedule.law IS 'The law of a graduation, or of a closure if it was given.';
 COMMENT ON COLUMN kept_schedule.from_age IS 'The option from_age; NULL where it was not given.';
 COMMENT ON COLUMN kept_schedule.to_age IS 'The option to_age; NULL where it was not given.';
 COMMENT ON COLUMN kept_schedule.penalty IS 'Whittaker''s penalty; NULL where it was not given.';
 COMMENT ON COLUMN kept_schedule.source_exists IS 'False once the source has been removed.';
 COMMENT ON COLUMN kept_schedule.stale IS
 'True when the data behind it has changed or gone since it was computed.';
+COMMENT ON COLUMN kept_schedule.last_age IS 'The option last_age; NULL where it was not given.';

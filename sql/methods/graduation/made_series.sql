@@ -6,8 +6,12 @@ CREATE MACRO internal.graduated_series(fitted_relation) AS TABLE
 WITH widened AS (
     SELECT
         *,
-        coalesce(least(internal.last_filled(deaths), internal.last_filled(exposure)), len(ages))
-            AS open_position,
+        -- A fit fills empty ages of its own.
+        coalesce(least(
+            internal.last_filled(deaths),
+            internal.last_filled(exposure),
+            high + internal.first_empty_old_age(ages[high + 1:], exposure[high + 1:])
+        ), len(ages)) AS open_position,
         coalesce(
             internal.strict_sum(deaths[open_position:])
             / nullif(internal.strict_sum(exposure[open_position:]), 0),

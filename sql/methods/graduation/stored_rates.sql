@@ -31,6 +31,7 @@ beside_counts AS (
         stratum AS schedule_id,
         sex,
         'mx' AS basis,
+        TRUE AS is_published,
         made_ages AS ages,
         NULL::DOUBLE[] AS deaths,
         NULL::DOUBLE[] AS exposure,

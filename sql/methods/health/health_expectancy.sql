@@ -4,13 +4,6 @@
 -- Variance from the survey: the sum over its groups of (person-years ahead)^2 p (1 - p) / N. Ages
 -- of one group share one estimate, so their years are summed before they are squared.
 -- Variance from mortality: Chiang's, with each year weighted by the share in that state of health.
-CREATE MACRO internal.state_variance(l, width, a, share, next_years, q_variance, death_count) AS
-l * l * if(
-    width IS NULL,
-    pow(a * share, 2) / nullif(death_count, 0),
-    pow((width - a) * share + next_years, 2) * q_variance
-);
-
 CREATE MACRO internal.health_expectancy(survey_relation) AS TABLE
 WITH surveyed_rows AS (
     SELECT
@@ -37,15 +30,20 @@ terms AS (
     SELECT
         *,
         nLx * (2 * years_left_in_group - nLx) * prevalence_variance AS survey_term,
-        internal.qx_variance(qx, deaths) AS q_variance,
-        internal.state_variance(
-            lx, n, ax, 1 - prevalence, lag(healthy) OVER downward, q_variance, deaths
-        ) AS healthy_term,
-        internal.state_variance(
-            lx, n, ax, prevalence, lag(unhealthy) OVER downward, q_variance, deaths
-        ) AS unhealthy_term
+        lag(healthy) OVER downward AS next_healthy,
+        lag(unhealthy) OVER downward AS next_unhealthy
     FROM expectancies
     WINDOW downward AS (PARTITION BY area, schedule_id ORDER BY age DESC)
+),
+
+mortality_terms AS (
+    SELECT
+        *,
+        internal.variance_term(lx, mx, qx, ax, n, 1 - prevalence, next_healthy, deaths)
+            AS healthy_term,
+        internal.variance_term(lx, mx, qx, ax, n, prevalence, next_unhealthy, deaths)
+            AS unhealthy_term
+    FROM terms
 ),
 
 errors AS (
@@ -56,7 +54,7 @@ errors AS (
         sqrt(if(bool_or(healthy_term IS NULL) OVER onward, NULL, sum(healthy_term) OVER onward))
         / lx AS se_mortality,
         sum(unhealthy_term) OVER onward / (lx * lx) AS unhealthy_variance
-    FROM terms
+    FROM mortality_terms
     WINDOW onward AS (PARTITION BY area, schedule_id ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
 )
 

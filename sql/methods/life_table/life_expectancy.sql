@@ -1,6 +1,9 @@
 -- Life expectancy with its sampling error: one row per stratum and age, in years.
-CREATE MACRO internal.life_expectancy(strata_relation, z_value) AS TABLE
-WITH counted AS (SELECT * FROM internal.counted_rows(strata_relation))
+CREATE MACRO internal.life_expectancy(strata_relation, z_value, highest) AS TABLE
+WITH counted AS (
+    SELECT * FROM internal.counted_rows(strata_relation)
+    WHERE highest IS NULL OR age < highest
+)
 
 SELECT
     area,
@@ -14,19 +17,30 @@ FROM internal.with_errors('counted', z_value);
 CREATE VIEW life_expectancy AS
 WITH strata AS (SELECT * FROM internal.stratum),
 
-estimates AS (SELECT * FROM internal.life_expectancy('strata', internal.z_score(0.95)))
+estimates AS (SELECT * FROM internal.life_expectancy('strata', internal.z_score(0.95), NULL))
 
 SELECT * FROM internal.by_stratum('estimates');
 
-CREATE MACRO life_expectancy(label, level := 0.95) AS TABLE
-WITH chosen AS (
-    SELECT *
-    FROM internal.usable_stratum(label)
+CREATE MACRO life_expectancy(label, level := 0.95, to_age := NULL) AS TABLE
+WITH whole AS (
+    SELECT
+        *,
+        list_position(ages, end_age) AS end_at
+    FROM internal.usable_up_to(label, to_age)
     CROSS JOIN (SELECT internal.z_score(level) AS z)
     WHERE z > 0
 ),
 
-estimates AS (SELECT * FROM internal.life_expectancy('chosen', z))
+chosen AS (
+    SELECT
+        * REPLACE (
+            list_transform(Tx, lambda years: years - coalesce(Tx[end_at], 0)) AS Tx,
+            list_filter(grid_errors, lambda one: one.age < coalesce(end_age, 999)) AS grid_errors
+        )
+    FROM whole
+),
+
+estimates AS (SELECT * FROM internal.life_expectancy('chosen', z, end_age))
 
 SELECT * FROM internal.by_stratum('estimates')
 ORDER BY age;
@@ -36,6 +50,7 @@ COMMENT ON VIEW life_expectancy IS
 Example: FROM life_expectancy WHERE area = ''DNK'' AND age = 0';
 COMMENT ON MACRO TABLE life_expectancy IS
 'Life expectancy of one stratum, with its standard error and limits at the confidence level.
+With to_age it is temporary: only the years before that exact age count.
 Example: FROM life_expectancy(''DNK/2012/male'', level := 0.99)';
 COMMENT ON COLUMN life_expectancy.se IS
 'Standard error of ex, in years; NULL where the table is not built from counts.';

@@ -15,7 +15,7 @@ pydemo_cells AS (
 ),
 
 pydemo_counted AS (
-    SELECT *
+    SELECT * RENAME (unreliable AS table_doubt)
     FROM life_table_from(relation)
     INNER JOIN pydemo_cells USING (stratum, sex, age)
     CROSS JOIN pydemo_level

@@ -21,8 +21,8 @@ by_age AS (SELECT * FROM internal.table_rows('strata'))
 
 SELECT * FROM internal.as_life_table('by_age');
 
-CREATE MACRO life_table(label, a0 := 'andreev-kingkade', rule := 'chiang') AS TABLE
-WITH chosen AS (SELECT * FROM internal.usable_stratum(label)),
+CREATE MACRO life_table(label, a0 := 'andreev-kingkade', rule := 'chiang', to_age := NULL) AS TABLE
+WITH chosen AS (SELECT * FROM internal.usable_up_to(label, to_age)),
 
 by_default AS (
     SELECT
@@ -31,7 +31,10 @@ by_default AS (
     FROM internal.table_rows('chosen')
 ),
 
-ruled AS (SELECT * FROM internal.with_rules('by_default', a0, rule)),
+ruled AS (
+    SELECT * FROM internal.with_rules('by_default', a0, rule)
+    WHERE end_age IS NULL OR age < end_age
+),
 
 by_age AS (SELECT * FROM internal.with_person_years('ruled'))
 
@@ -43,5 +46,5 @@ COMMENT ON VIEW life_table IS
 Example: FROM life_table WHERE area = ''DNK'' AND age = 0';
 COMMENT ON MACRO TABLE life_table IS
 'One life table. a0: andreev-kingkade or coale-demeny. rule, for nLx: chiang, linear,
-cubic-midpoint or cubic.
+cubic-midpoint or cubic. With to_age, Tx and ex count only the years before that exact age.
 Example: FROM life_table(''DNK/2012/male'', a0 := ''coale-demeny'')';

@@ -7,8 +7,12 @@ WITH request AS (
         area::VARCHAR AS pooled_area
 ),
 
-members AS MATERIALIZED (
-    SELECT * EXCLUDE (ages) RENAME (area AS member_area, count_ages AS ages)
+members AS (
+    SELECT
+        * EXCLUDE (ages) RENAME (area AS member_area, count_ages AS ages),
+        internal.closed_end(
+            count_ages, NOT says_open AND coalesce(deaths[-1], exposure[-1]) IS NULL
+        ) AS member_end
     FROM internal.labelled(if(len(labels::VARCHAR[]) > 0, [labels][1]::VARCHAR[], ['']))
     WHERE CASE
         WHEN count_ages IS NULL
@@ -18,7 +22,7 @@ members AS MATERIALIZED (
                     || ' has no deaths and exposure to pool. Load both, from the same first age. '
                     || 'abridged_life_table regroups a table of rates.'
                 )
-        WHEN list_count(deaths) + list_count(exposure) < 2 * len(count_ages)
+        WHEN list_count(deaths || exposure) < 2 * (len(count_ages) - (member_end IS NOT NULL)::INT)
             THEN
                 error(format(
                     '{} has no value for deaths or exposure at age {}. Add it and load again with '
@@ -51,7 +55,11 @@ whole AS (
         if(count(DISTINCT sex) = 1, min(sex), 'total') AS sex,
         internal.common_grid(list(ages)) AS shared_ages,
         arg_max(stratum, ages[1]) AS starts_last,
-        min(ages[1]) AS first_age
+        min(ages[1]) AS first_age,
+        min(member_end) AS end_age,
+        arg_min(stratum, member_end) AS ends_first,
+        count(DISTINCT coalesce(member_end, 0)) > 1 AS ends_differ,
+        list_unique(flatten(list(range(year, year_to + 1)))) AS year_count
     FROM members
 ),
 
@@ -61,7 +69,9 @@ checked AS (
         coalesce(pooled_area, joined_areas) AS pool_area,
         internal.stratum_label(internal.place_label(NULL, pool_area, subgroup), year, year_to, sex)
             AS pool_label,
-        internal.chosen_grid(shared_ages, bounds, pool_label) AS grid
+        list_sort(list_distinct(
+            list_append(internal.chosen_grid(shared_ages, bounds, pool_label), end_age)
+        )) AS grid
     FROM whole
     CROSS JOIN request
     CROSS JOIN overlapping
@@ -74,6 +84,11 @@ checked AS (
                     '{} lacks age {}, where others start. Pool strata with the same first age.',
                     starts_last, first_age
                 ))
+        WHEN ends_differ
+            THEN error(format(
+                '{} ends at age {}, where others go on. Pool strata with the same last age.',
+                ends_first, end_age
+            ))
         ELSE TRUE
     END
 ),
@@ -86,6 +101,8 @@ cells AS (
         checked.year,
         checked.year_to,
         checked.sex,
+        year_count,
+        end_age,
         unnest(grid) AS age,
         unnest(grid[2:]) - age AS n,
         unnest(internal.summed_to_grid(deaths, ages, grid)) AS group_deaths,
@@ -105,12 +122,16 @@ SELECT
     age + n - 1 AS age_to,
     n,
     sum(group_deaths) AS deaths,
-    sum(group_exposure) AS exposure
+    sum(group_exposure) AS exposure,
+    -- The label's period may have gaps, so nobody else can work this out.
+    sum(group_exposure / year_count) AS population
 FROM cells
+WHERE age IS DISTINCT FROM end_age
 GROUP BY ALL
 ORDER BY age;
 
 COMMENT ON MACRO TABLE pool IS
 'Deaths and exposure added up over a list of strata: years, sexes or areas. age_groups regroups the
-ages, by lower bounds; area names the result. The rows suit life_table_from and pydemo.load.
+ages, by lower bounds; area names the result. population is the mean over the years
+that were pooled. The rows suit life_table_from and pydemo.load.
 Example: FROM pool([''DNK/2012/male'', ''DNK/2012/female''], age_groups := [0, 1, 15, 65])';

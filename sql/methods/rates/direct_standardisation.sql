@@ -1,33 +1,63 @@
 -- Directly standardised death rates, per person-year: one row per stratum and standard, on the age
 -- groups that they share. The limits are Dobson's: those of the count, scaled to the rate's error.
--- In: rows of internal.stratum with standard, standard_ages, weights, request and z.
+-- In: rows of internal.stratum with those of internal.usable_standard, request and z.
 CREATE MACRO internal.direct_standardisation(request_relation) AS TABLE
-WITH met AS (
+WITH rated AS (SELECT * FROM internal.with_rate_counts(request_relation)),
+
+-- A bare last group is closed only where the other's ages go on.
+ended AS (
+    SELECT
+        * REPLACE (
+            if(
+                seeming_standard_end IN rate_bounds,
+                list_append(standard_ages, seeming_standard_end),
+                standard_ages
+            ) AS standard_ages,
+            if(seeming_standard_end IN rate_bounds, list_append(weights, NULL), weights) AS weights
+        )
+    FROM internal.ended_where('rated', seeming_end IN standard_ages)
+),
+
+limited AS (
     SELECT
         *,
-        stratum || ' with ' || requests.standard AS subject,
+        stratum || ' with ' || ended.standard AS subject,
         internal.common_grid([rate_bounds, standard_ages]) AS shared,
-        internal.ages_between(shared, request.from_age, request.to_age, subject) AS in_range
-    FROM internal.with_rate_counts(request_relation) AS requests
-    WHERE internal.is_admitted(coalesce(rate_refusal, if(
-        len(list_intersect(rate_bounds, standard_ages)) > 1,
-        NULL,
-        stratum || ' with ' || requests.standard || ' leaves fewer than two age groups to '
-        || 'standardise over. Load deaths by age, or use indirect_standardisation.'
-    )), request.raises)
+        coalesce(request.to_age, least(rate_end, if(weights[-1] IS NULL, standard_ages[-1], NULL)))
+            AS end_age
+    FROM ended
+),
+
+met AS (
+    SELECT
+        *,
+        internal.ages_between(shared, request.from_age, end_age, subject) AS in_range
+    FROM limited
+    WHERE internal.is_admitted(coalesce(rate_refusal, CASE
+        WHEN len(shared) < 2
+            THEN
+                subject || ' leaves fewer than two age groups to standardise over. Load deaths by '
+                || 'age, or use indirect_standardisation.'
+        WHEN request.to_age IS NULL AND end_age NOT IN shared
+            THEN internal.ends_alone(
+                if(rate_end = end_age, stratum, limited.standard),
+                end_age::INTEGER,
+                if(rate_end = end_age, limited.standard, stratum)
+            ) || format(' Or give to_age := {}.', shared[-1])
+    END), request.raises)
 ),
 
 with_grid AS (
     SELECT
         *,
-        internal.grid_between(in_range, request.bounds, request.to_age, subject) AS grid
+        internal.grid_between(in_range, request.bounds, end_age, subject) AS grid
     FROM met
 ),
 
 regrouped AS (
     SELECT
         *,
-        len(grid) - (request.to_age IS NOT NULL)::INTEGER AS group_count,
+        len(grid) - (end_age IS NOT NULL)::INTEGER AS group_count,
         internal.summed_to_grid(rate_deaths, rate_ages, grid)[1:group_count] AS group_deaths,
         internal.summed_to_grid(rate_years, rate_ages, grid)[1:group_count] AS group_years,
         internal.summed_to_grid(weights, standard_ages, grid)[1:group_count] AS group_weights
@@ -59,7 +89,8 @@ SELECT
     if(rate_per_death IS NULL, NULL, greatest(
         weighted_rate + rate_per_death * (internal.poisson_lower(observed, z) - observed), 0
     )) AS lower,
-    weighted_rate + rate_per_death * (internal.poisson_upper(observed, z) - observed) AS upper
+    weighted_rate + rate_per_death * (internal.poisson_upper(observed, z) - observed) AS upper,
+    end_age::INTEGER AS to_age
 FROM summed
 WHERE internal.is_admitted(coalesce(
     internal.counts_refusal(stratum, grid[1:group_count], group_deaths, group_years),
@@ -110,6 +141,8 @@ Example: FROM direct_standardisation(''DNK/2012/male'', standard := ''who2000'',
 COMMENT ON COLUMN direct_standardisation.standard IS 'The population whose age structure is used.';
 COMMENT ON COLUMN direct_standardisation.first_age IS 'First age that the rates cover.';
 COMMENT ON COLUMN direct_standardisation.last_group IS 'Lower bound of the last age group used.';
+COMMENT ON COLUMN direct_standardisation.to_age IS
+'The exact age at which the rates end; NULL if the last group is open.';
 COMMENT ON COLUMN direct_standardisation.crude_rate IS
 'Deaths per person-year at the stratum''s own age structure; NULL without counts.';
 COMMENT ON COLUMN direct_standardisation.standardised_rate IS

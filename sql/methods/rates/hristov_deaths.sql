@@ -51,12 +51,14 @@ SELECT
 FROM split;
 
 CREATE VIEW hristov_deaths AS
-WITH sides AS (SELECT * FROM internal.compared_side)
+WITH sides AS (SELECT * FROM internal.rate_side)
 
 SELECT * EXCLUDE (asked_grid) FROM internal.hristov_deaths('sides');
 
-CREATE MACRO hristov_deaths(base, other, age_groups := NULL) AS TABLE
-WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, NULL, NULL)),
+CREATE MACRO hristov_deaths(
+    base, other, age_groups := NULL, from_age := NULL, to_age := NULL
+) AS TABLE
+WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, to_age)),
 
 effects AS (SELECT * FROM internal.hristov_deaths('sides'))
 

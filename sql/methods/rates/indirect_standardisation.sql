@@ -2,37 +2,87 @@
 -- its exposure at the base's death rates. That exposure keeps its own age groups, since the method
 -- is meant for deaths that are not known by age.
 CREATE MACRO internal.indirect_standardisation(side_relation, z_value) AS TABLE
-WITH rate_sides AS (
+WITH peopled AS (
     SELECT
         *,
-        coalesce(finer_exposure, [{ 'ages': count_ages, 'amounts': exposure }]) AS people,
-        internal.common_grid(list_transform(people, lambda term: term.ages)) AS people_ages
+        coalesce(finer_exposure, [{ 'ages': count_ages, 'amounts': exposure }]) AS terms,
+        internal.common_grid(list_transform(terms, lambda term: term.ages)) AS given_ages
     FROM internal.with_rate_counts(side_relation)
+),
+
+summed AS (
+    SELECT
+        * EXCLUDE (terms),
+        internal.summed_series(terms, given_ages) AS people
+    FROM peopled
+),
+
+-- Without deaths by age, only the exposure can tell that a bare last group is closed.
+rate_sides AS (
+    SELECT
+        *,
+        coalesce(internal.closed_end(given_ages, people[-1] IS NULL AND NOT says_open), rate_end)
+            AS people_end,
+        if(
+            says_open OR len(count_ages) > 2,
+            seeming_end,
+            internal.apparent_end(given_ages, people)
+        ) AS likely_end
+    FROM summed
+),
+
+pairs AS (
+    SELECT
+        *,
+        coalesce(people_end2, if(likely_end2 IN rate_bounds1, likely_end2, NULL)) AS end_age,
+        if(end_age IS NULL, grid, list_filter(grid, lambda bound: bound < end_age)) AS starts
+    FROM internal.met('rate_sides', rate_bounds1, given_ages2, '', coalesce(
+        rate_refusal1,
+        internal.no_counts(stratum2, count_ages2),
+        CASE
+            WHEN len(list_intersect(rate_bounds1, given_ages2)) < 2
+                OR count_ages2[1] NOT IN rate_bounds1
+                THEN format(
+                    'The exposure of {} and the death rates of {} need two or more age groups in '
+                    || 'common, from age {}. Load them on such groups.',
+                    stratum2, stratum1, count_ages2[1]
+                )
+            WHEN coalesce(rate_end1, if(seeming_end1 IN given_ages2, seeming_end1, NULL))
+                < coalesce(people_end2, likely_end2, 999)
+                THEN format(
+                    '{} has no death rates from age {} on, where {} has people. Choose a base '
+                    || 'that covers all its ages.',
+                    stratum1, coalesce(rate_end1, seeming_end1), stratum2
+                )
+            WHEN people_end2 NOT IN rate_bounds1
+                THEN internal.ends_alone(stratum2, people_end2, stratum1)
+        END
+    ))
 ),
 
 regrouped AS (
     SELECT
         *,
-        internal.summed_to_grid(rate_deaths1, rate_ages1, grid) AS base_deaths,
-        internal.summed_to_grid(rate_years1, rate_ages1, grid) AS base_years,
-        internal.strict_sum(deaths2) AS observed,
+        list_filter(list_append(starts, end_age), lambda bound: bound IS NOT NULL) AS bounds,
+        internal.summed_to_grid(rate_deaths1, rate_ages1, bounds)[1:len(starts)] AS base_deaths,
+        internal.summed_to_grid(rate_years1, rate_ages1, bounds)[1:len(starts)] AS base_years,
+        internal.summed_to_grid(
+            people2[1:if(given_ages2[-1] = end_age, -2, -1)], list_filter(
+                given_ages2, lambda bound: bound IS DISTINCT FROM end_age
+            ), starts
+        ) AS other_years,
+        internal.strict_sum(deaths2[1:if(rate_end2 IS NULL, -1, -2)]) AS observed
+    FROM pairs
+),
+
+expecting AS (
+    SELECT
+        *,
         internal.strict_sum(list_transform(
-            list_zip(internal.summed_series(people2, grid), base_deaths, base_years),
+            list_zip(other_years, base_deaths, base_years),
             lambda cell: if(cell[1] = 0, 0, cell[1] * cell[2] / cell[3])
         )) AS expected
-    FROM internal.met('rate_sides', rate_bounds1, people_ages2, '', coalesce(
-        rate_refusal1,
-        internal.no_counts(stratum2, count_ages2),
-        if(
-            len(list_intersect(rate_bounds1, people_ages2)) > 1 AND count_ages2[1] IN rate_bounds1,
-            NULL,
-            format(
-                'The exposure of {} and the death rates of {} need two or more age groups in '
-                || 'common, from age {}. Load them on such groups.',
-                stratum2, stratum1, count_ages2[1]
-            )
-        )
-    ))
+    FROM regrouped
 )
 
 SELECT
@@ -43,10 +93,11 @@ SELECT
     internal.poisson_lower(observed, z_value) / expected AS lower,
     internal.poisson_upper(observed, z_value) / expected AS upper,
     if(count_ages1 IS NULL, NULL, smr * list_sum(base_deaths) / list_sum(base_years))
-        AS standardised_rate
-FROM regrouped
+        AS standardised_rate,
+    end_age AS to_age
+FROM expecting
 WHERE internal.is_admitted(coalesce(
-    internal.counts_refusal(stratum1, grid, base_deaths, base_years),
+    internal.counts_refusal(stratum1, starts, base_deaths, base_years),
     CASE
         WHEN observed + expected IS NULL
             THEN
@@ -60,7 +111,7 @@ WHERE internal.is_admitted(coalesce(
 ), request1.raises);
 
 CREATE VIEW indirect_standardisation AS
-WITH sides AS (SELECT * FROM internal.compared_side)
+WITH sides AS (SELECT * FROM internal.rate_side)
 
 SELECT * EXCLUDE (asked_grid)
 FROM internal.indirect_standardisation('sides', internal.z_score(0.95));
@@ -93,3 +144,5 @@ COMMENT ON COLUMN indirect_standardisation.lower IS 'Lower limit of smr.';
 COMMENT ON COLUMN indirect_standardisation.upper IS 'Upper limit of smr.';
 COMMENT ON COLUMN indirect_standardisation.standardised_rate IS
 'smr times the base''s crude rate, per person-year; NULL where the base has no counts.';
+COMMENT ON COLUMN indirect_standardisation.to_age IS
+'The exact age at which the other''s people end; NULL if its last group is open.';

@@ -8,12 +8,12 @@ SELECT
 FROM internal.paired_shares(side_relation);
 
 CREATE VIEW kitagawa AS
-WITH sides AS (SELECT * FROM internal.compared_side)
+WITH sides AS (SELECT * FROM internal.rate_side)
 
 SELECT * EXCLUDE (asked_grid) FROM internal.kitagawa('sides');
 
-CREATE MACRO kitagawa(base, other, age_groups := NULL) AS TABLE
-WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, NULL, NULL)),
+CREATE MACRO kitagawa(base, other, age_groups := NULL, from_age := NULL, to_age := NULL) AS TABLE
+WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, to_age)),
 
 effects AS (SELECT * FROM internal.kitagawa('sides'))
 
@@ -25,7 +25,7 @@ COMMENT ON VIEW kitagawa IS
 Example: FROM kitagawa WHERE kind = ''sex'' AND year = 2012';
 COMMENT ON MACRO TABLE kitagawa IS
 'Kitagawa''s split of the gap other - base in the crude death rate. age_groups: lower bounds of the
-groups that counts are summed to first.
+groups that counts are summed to first. from_age and to_age: the crude rate between those ages.
 Example: FROM kitagawa(''DNK/1974/male'', ''DNK/2012/male'')';
 COMMENT ON COLUMN kitagawa.mx_base IS 'Death rate in the base; NULL where it has no exposure.';
 COMMENT ON COLUMN kitagawa.mx_other IS 'Death rate in the other; NULL where it has no exposure.';

@@ -18,16 +18,60 @@ if(
 );
 
 -- Adds what standardisation takes a stratum's death rates from: its counts or, without them, the
--- deaths and person-years of its life table. `rate_bounds` stops at the last age that has exposure.
+-- deaths and person-years of its life table. `rate_bounds` stops where the highest ages run out of
+-- exposure. `rate_end` is the age at which a population of some ages only ends. One on bare ages
+-- may instead have a `seeming_end`, which holds against a population whose ages go on.
 CREATE MACRO internal.with_rate_counts(strata_relation) AS TABLE
+WITH tabled AS (
+    SELECT
+        *,
+        coalesce(part_table, struct_pack(ages, mx, qx, ax, lx, Tx)) AS own
+    FROM query_table(strata_relation)
+),
+
+counted AS (
+    SELECT
+        * EXCLUDE (own),
+        coalesce(count_ages, own.ages) AS rate_ages,
+        coalesce(deaths, list_transform(own.lx, lambda l, i: l * own.qx[i])) AS rate_deaths,
+        coalesce(exposure, list_transform(own.lx, lambda l, i: (
+            internal.person_years(l, own.qx[i], own.ax[i], own.ages[i + 1] - own.ages[i])
+        ))) AS rate_years
+    FROM tabled
+)
+
 SELECT
     *,
-    coalesce(count_ages, ages) AS rate_ages,
-    coalesce(deaths, list_transform(lx, lambda l, i: l * qx[i])) AS rate_deaths,
-    coalesce(exposure, list_transform(lx, lambda l, i: (
-        internal.person_years(l, qx[i], ax[i], ages[i + 1] - ages[i])
-    ))) AS rate_years,
-    rate_ages[1:coalesce(internal.last_filled(exposure), -1)] AS rate_bounds,
+    rate_ages[1:coalesce(least(
+        internal.last_filled(exposure),
+        internal.first_empty_old_age(count_ages, exposure)
+    ), -1)] AS rate_bounds,
+    internal.closed_end(
+        rate_ages, NOT says_open AND coalesce(rate_deaths[-1], rate_years[-1]) IS NULL
+    ) AS rate_end,
+    if(
+        NOT says_open AND given_ax[-1] IS NULL AND repairs.basis IN ('counts', 'mx')
+        AND internal.has_closed_rate(rate_ages, rate_deaths, rate_years),
+        internal.apparent_end(rate_ages, exposure),
+        NULL
+    ) AS seeming_end,
     if(rate_ages IS NULL, stratum || ' has no death rates. data_problem says what it lacks.', NULL)
         AS rate_refusal
-FROM query_table(strata_relation);
+FROM counted;
+
+-- Makes the seeming_end of those rows their rate_end, where a condition holds.
+CREATE MACRO internal.ended_where(rate_relation, holds) AS TABLE
+SELECT
+    * REPLACE (
+        if(holds, seeming_end, rate_end) AS rate_end,
+        if(holds, list_append(rate_ages, seeming_end), rate_ages) AS rate_ages,
+        if(holds, list_append(rate_bounds, seeming_end), rate_bounds) AS rate_bounds
+    )
+FROM query_table(rate_relation);
+
+-- For a population that ends where the other side of a comparison has no boundary.
+CREATE MACRO internal.ends_alone(label, end_age, other_label) AS
+format(
+    '{} ends at age {}, where {} starts no group. If its last group is open, write it with a +.',
+    label, end_age, other_label
+);

@@ -8,7 +8,8 @@ SELECT
     [
         1000, 4000, 5500, 5500, 5500, 6000, 6000, 6500, 7000, 7000, 7000,
         7000, 6500, 6000, 5500, 5000, 4000, 2500, 1500, 800, 200
-    ]::DOUBLE[] AS weights
+    ]::DOUBLE[] AS weights,
+    NULL::INTEGER AS seeming_standard_end
 UNION ALL
 SELECT
     'who2000' AS standard,
@@ -16,7 +17,8 @@ SELECT
     [
         8860, 8690, 8600, 8470, 8220, 7930, 7610, 7150, 6590, 6040, 5370,
         4550, 3720, 2960, 2210, 1520, 910, 440, 150, 40, 5
-    ]::DOUBLE[] AS weights;
+    ]::DOUBLE[] AS weights,
+    NULL AS seeming_standard_end;
 
 CREATE VIEW standard_population AS
 SELECT

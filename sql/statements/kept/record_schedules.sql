@@ -21,6 +21,7 @@ SELECT
     $from_age AS from_age,
     $to_age AS to_age,
     $penalty AS penalty,
+    $last_age AS last_age,
     make_timestamp(epoch_us(now())) AS kept_at
 FROM pydemo_recipes
 INNER JOIN internal.kept_digests('pydemo_recipes', 'sources') USING (stratum);

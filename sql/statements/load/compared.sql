@@ -21,7 +21,8 @@ compared AS (
                 abs(two[1] - two[2]) > 1e-15 * two[1], two[1] IS DISTINCT FROM two[2]
             ))
         ) AS differs,
-        stored.lower_triangles IS NULL AND new.lower_triangles IS NOT NULL AS gains_triangles
+        (stored.lower_triangles IS NULL AND new.lower_triangles IS NOT NULL)
+        OR new.says_open > stored.says_open AS says_more
     FROM stored
     LEFT JOIN pydemo_series AS new USING (stratum, measure, cause)
 )
@@ -37,6 +38,6 @@ SELECT
             SELECT (stratum, measure) FROM pydemo_series
             WHERE cause <> ''
         ),
-        coalesce(differs, FALSE) OR gains_triangles
+        coalesce(differs, FALSE) OR says_more
     ) AS is_outdated
 FROM compared;

@@ -75,6 +75,15 @@ def test_replace(con):
     assert value(con, "SELECT mx FROM life_table WHERE age = 7") == 0.0055
 
 
+def test_a_total_may_miss_its_parts_by_one_per_cent_and_random_rounding(con):
+    """Four parts may be off by 4 * sqrt(4) = 8, beside 1% of the total."""
+    ages = ["0", "1", "2", "3+", "total"]
+    near = table(ages, deaths=[2500, 2500, 2500, 2607, 10_000])
+    assert "DIFFER" in " ".join(pydemo.load(con, near).sources[0].notes)
+    with pytest.raises(pydemo.Error, match="the parts add up to 10,109"):
+        pydemo.load(con, table(ages, "Y", deaths=[2500, 2500, 2500, 2609, 10_000]))
+
+
 def test_options_and_labels(con):
     rows = GOOD.drop(columns=["area", "year", "sex"]).rename(columns={"deaths": "Dx"})
     rows["subgroup"] = "black"

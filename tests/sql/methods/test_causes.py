@@ -205,6 +205,15 @@ def test_deleting_causes_together_raises_survival_to_the_share_left(invented):
     assert ours.mx.tolist() == approx((ours.dx / ours.nLx).tolist())
 
 
+def test_deletion_in_a_table_worked_by_hand(con):
+    """Half the hazard is left, so p = 0.64 becomes 0.8; a becomes 5 - 0.5 * 3 * 0.36 / 0.2."""
+    whole = table([90, 95], qx=[0.36, 1], ax=[2, 4])
+    pydemo.load(con, [whole, *(table([90, 95], cause=cause, deaths=7) for cause in "ab")])
+    ours = frame(con, "FROM cause_deleted('X/2000/male', 'a')")
+    assert (list(ours.qx), list(ours.ax)) == (approx([0.2, 1]), approx([2.3, 8]))
+    assert ours.ex[0] == approx(0.2 * 2.3 + 0.8 * (5 + 8))
+
+
 def test_the_deletion_view_equals_the_macro(invented):
     view = frame(invented, "FROM cause_deleted WHERE area = 'Part' AND cause = 'b' ORDER BY age")
     macro = frame(invented, "FROM cause_deleted(?, causes := 'b')", label("Part"))

@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, first_ex, frame, table, value
+from helpers import ABRIDGED, first_ex, frame, grouped, table, value
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -24,9 +24,17 @@ def old_people(area, ages=range(60, 101), sparse_at=None, **fields):
     return table(ages, area, deaths=deaths, exposure=deaths / logistic(ages), **fields)
 
 
-def grouped(rows, bounds):
-    ages = np.array(bounds)[np.searchsorted(bounds, rows.age, side="right") - 1]
-    return rows.assign(age=ages).groupby(["area", "year", "sex", "age"], as_index=False).sum()
+def stable_population(area, open_age, growth, hazard=logistic):
+    """Single ages from 60, in a population that has long had this hazard and this growth."""
+    ages = np.arange(60, 140, 0.01) + 0.005
+    rates = hazard(ages - 0.5)
+    people = 1e4 * np.exp(-(np.cumsum(rates) - rates / 2) / 100 - growth * (ages - 60))
+    rows = table(ages.astype(int), area, deaths=people * rates, exposure=people)
+    return grouped(rows, range(60, open_age + 1))
+
+
+def gompertz(ages):
+    return 0.06 * np.exp(0.1 * (np.asarray(ages) + 0.5 - 80))
 
 
 def read_hmd(path):
@@ -57,8 +65,11 @@ def elderly(build_file):
         old_people("young", sparse_at=79),
         old_people("couple", sparse_at=91),
         old_people("couple", sparse_at=86, sex="female"),
-        old_people("short", range(60, 91)),
-        grouped(old_people("grouped"), range(60, 90, 5)),
+        stable_population("short", 90, 0),
+        stable_population("growing", 75, 0.03),
+        stable_population("gompertz", 85, 0.01, gompertz),
+        grouped(stable_population("grouped", 85, 0), range(60, 90, 5)),
+        table([70, 85], "two", deaths=[500, 900], exposure=[9000, 5000]),
         holed.assign(exposure=holed.exposure.mask(holed.age == 70, 0)),
         table(range(60, 111), "rates", mx=np.append(logistic(range(60, 107)), [0, *[np.nan] * 3])),
         table(range(60, 101), "falling", deaths=range(200, 159, -1), exposure=1000),
@@ -69,7 +80,7 @@ def elderly(build_file):
 
 @pytest.mark.parametrize(
     ("area", "first_fitted"),
-    [("large", 95), ("own", 88), ("young", 95), ("couple", 86), ("short", 90), ("rates", 95)],
+    [("large", 95), ("own", 88), ("young", 95), ("couple", 86), ("rates", 95)],
 )
 def test_where_fitted_rates_take_over(elderly, area, first_fitted):
     rows = frame(elderly, "FROM kannisto_closure(?)", f"{area}/2000/male")
@@ -79,16 +90,55 @@ def test_where_fitted_rates_take_over(elderly, area, first_fitted):
     assert rows.mx.to_numpy() == approx(logistic(rows.age), rel=1e-5)
 
 
-def test_grouped_ages_close_from_a_lower_age(elderly):
-    rows = frame(elderly, "FROM kannisto_closure('grouped/2000/male', from_age := 65)")
-    assert list(rows.age) == [*range(60, 85, 5), *range(85, 111)]
-    assert rows.mx[5:].to_numpy() == approx(logistic(rows.age[5:]), rel=0.02)
+@pytest.mark.parametrize(
+    ("area", "law", "truth", "first_fitted"),
+    [
+        ("short", None, logistic, 90),
+        ("growing", "kannisto", logistic, 75),
+        ("grouped", None, logistic, 85),
+        ("gompertz", "gompertz", gompertz, 85),
+        ("gompertz", "makeham", gompertz, 85),
+    ],
+)
+def test_a_closure_finds_the_hazard_inside_the_open_group(elderly, area, law, truth, first_fitted):
+    rows = frame(elderly, "FROM kannisto_closure(?, law := ?)", f"{area}/2000/male", law).dropna(
+        subset="fitted"
+    )
+    assert list(rows.age) == list(range(first_fitted, 111))
+    assert rows.mx.to_numpy() == approx(truth(rows.age), rel=0.02 if area == "grouped" else 0.01)
+
+
+def test_the_open_group_at_a_lower_last_age_has_the_rate_of_all_who_are_older(elderly):
+    last = frame(elderly, "FROM kannisto_closure('large/2000/male', last_age := 100)").iloc[-1]
+    truth = stable_population("", 100, 0).iloc[-1]
+    assert (last.age, last.mx) == approx((100, truth.deaths / truth.exposure), rel=1e-3)
+
+
+def test_danish_women_cut_at_75_are_closed_nearer_the_truth_than_they_were(con):
+    rows = pd.read_csv(resources.SEED / "denmark_deaths.csv").query("year == 2012")
+    pydemo.load(con, [rows, grouped(rows, range(76)).assign(area="CUT")])
+    pydemo.keep_schedule(con, "CUT", "closed", "kannisto_closure", from_age=60, last_age=105)
+    e0 = dict(con.execute("SELECT stratum, ex FROM life_table WHERE age = 0").fetchall())
+    assert (e0["DNK/2012/female"], e0["CUT/2012/female"]) == approx((82.03, 82.43), abs=0.005)
+    assert e0["closed:CUT/2012/female"] == approx(82.03, abs=0.2)
+    assert value(con, "SELECT DISTINCT last_age FROM kept_schedule") == 105
+    assert value(con, "SELECT DISTINCT open_age FROM stratum WHERE dataset = 'closed'") == 105
+    doubts = "SELECT list(DISTINCT kind) FROM data_problem WHERE dataset = 'closed'"
+    assert value(con, doubts) == ["coarse_source"]
+
+
+@pytest.mark.parametrize(
+    ("option", "message"), [("law := 'siler'", "no law for a closure"), ("last_age := 7", "is 7")]
+)
+def test_closure_options_are_checked(elderly, option, message):
+    with pytest.raises(duckdb.Error, match=message):
+        elderly.execute(f"SELECT count(*) FROM kannisto_closure('large/2000/male', {option})")
 
 
 @pytest.mark.parametrize(
     ("area", "message"),
     [
-        ("grouped", "needs 3 age groups with data, and has 1. Lower from_age"),
+        ("two", "needs 3 age groups with data, and has 2. Lower from_age"),
         ("falling", "did not converge: b ran to a limit"),
         ("hole", "no death rate at age 70"),
         ("nowhere", "There is no stratum"),
@@ -150,6 +200,28 @@ def test_split_danish_counts_come_close_to_the_real_ones(danes, area, years_off)
             assert np.abs(counts - truth).sum() < 0.85 * np.abs(even - truth).sum()
         true_e0 = first_ex(danes, f"real:{label}")
         assert first_ex(danes, f"split:{label}") == approx(true_e0, abs=years_off)
+
+
+@pytest.mark.parametrize("bounds", [[0, 1, *range(5, 90, 5)], range(0, 90, 5), range(0, 90, 10)])
+def test_where_many_children_die_the_split_keeps_their_ages(reference, bounds):
+    """Portugal in 1940, with an infant death rate of 0.14."""
+    deaths, exposure = (
+        read_hmd(reference / f"downloads/PRT.{name}_1x1.txt.gz").query("year == 1940").total.values
+        for name in ("Deaths", "Exposures")
+    )
+    ages = np.array(bounds)
+    people = split_counts(ages, np.add.reduceat(exposure, ages), False, None)
+    rates = split_counts(ages, np.add.reduceat(deaths, ages), True, people) / people
+    assert rates[0] == approx(deaths[0] / exposure[0], rel=0.03)
+    assert rates[1:5] == approx(deaths[1:5] / exposure[1:5], rel=0.2)
+
+
+@pytest.mark.parametrize(("rate", "infant_share"), [(0.001, 0.83), (0.05, 0.63)])
+def test_the_infants_share_falls_as_more_children_die(rate, infant_share):
+    """The shares are the medians of real populations with such rates."""
+    deaths = split_counts(np.array([0, 5, 10]), np.array([5 * rate, rate, 1]), True, np.ones(11))
+    assert deaths[0] / (5 * rate) == approx(infant_share, abs=0.01)
+    assert deaths[1] / deaths[4] == approx(7.5 if rate > 0.03 else 2.55, rel=0.01)
 
 
 def test_single_ages_guide_the_split_and_stay_as_they_are(con):

@@ -10,6 +10,7 @@ import pytest
 from helpers import frame, value
 
 import pydemo
+from pydemo.database import resources
 
 PLACE = cohorts.simulate("X", 1)
 KEYS = ["area", "year", "sex"]
@@ -141,12 +142,32 @@ def test_deaths_of_a_period_are_spread_over_its_years(flows):
 
 
 def test_deaths_of_a_group_are_spread_over_its_ages(flows):
-    group = np.digitize(MALE_SQUARES.age, [1, *range(5, 90, 5)])
-    even = MALE_SQUARES.assign(
-        deaths=MALE_SQUARES.groupby(["year", group]).deaths.transform("mean")
-    )
-    expected = split_squares(even)
+    """Evenly in childhood, and then along the line between the neighbouring groups."""
+    years = []
+    for _, rows in MALE_SQUARES.groupby("year"):
+        group = np.digitize(rows.age, [1, *range(5, 90, 5)])
+        means = rows.groupby(group).deaths.mean().to_numpy(copy=True)
+        means[-1] = rows.deaths[group == group.max()].sum() / 5 * (85 - 65) / 35
+        slopes = np.append([0, 0, 0], [*(means[4:] - means[2:-2]) / 10, 0])
+        spread = means[group] + slopes[group] * (rows.age % 5 - 2)
+        years.append(rows.assign(deaths=spread.where(rows.age < 85, rows.deaths)))
+    expected = split_squares(pd.concat(years))
     assert list(flows["ABRIDGED"].deaths) == pytest.approx([*expected[:-2], expected[-2:].sum()])
+
+
+def test_five_year_deaths_invent_no_old_immigrants(con):
+    deaths, people = (
+        pd.read_csv(resources.SEED / f"denmark_{name}.csv").query("year >= 2008 & sex == 'male'")
+        for name in ("deaths", "population")
+    )
+    deaths = deaths.drop(columns="exposure")
+    fives = deaths.assign(area="FIVES", age=deaths.age // 5 * 5).groupby([*KEYS, "age"]).sum()
+    pydemo.load(con, [deaths, people, fives.reset_index(), people.assign(area="FIVES")])
+    query = "FROM cohort_flows(?, 2008, 2013, sex := 'male', births := false, open_age := 95)"
+    single, grouped = (frame(con, query, place).net_migration for place in ("DNK", "FIVES"))
+    # An even spread gives 813 at 95+.
+    assert (single.iloc[-1], grouped.iloc[-1]) == pytest.approx((35, 35), abs=100)
+    assert (single - grouped)[1:].abs().max() < 200
 
 
 def test_halves_come_close_to_scotlands_real_triangles(build_file, reference):

@@ -131,9 +131,21 @@ def test_direct_standardisation(denmark, standard, to_age):
     exact = chi2.ppf([0.05, 0.95], [2 * total, 2 * total + 2]) / 2
     query = "FROM direct_standardisation(?, standard := ?, to_age := ?, level := 0.9)"
     ours = frame(denmark, query, DANES[1], standard, to_age).iloc[0]
-    assert ours["standardised_rate":].tolist() == approx(
+    assert ours["standardised_rate":"upper"].tolist() == approx(
         [rate, se, *(rate + se / np.sqrt(total) * (exact - total))]
     )
+
+
+def test_the_standards_as_they_are_published(denmark):
+    """Eurostat's in runs of equal groups, and the WHO's in per cent."""
+    weights = "SELECT list(population ORDER BY age) FROM standard_population WHERE standard = ?"
+    runs = [(1, 10), (1, 40), (3, 55), (2, 60), (1, 65), (4, 70), (1, 65), (1, 60), (1, 55)]
+    runs += [(1, 50), (1, 40), (1, 25), (1, 15), (1, 8), (1, 2)]
+    european = [100 * hundreds for count, hundreds in runs for _ in range(count)]
+    assert (value(denmark, weights, "esp2013"), sum(european)) == (european, 100_000)
+    world = [8.86, 8.69, 8.60, 8.47, 8.22, 7.93, 7.61, 7.15, 6.59, 6.04, 5.37, 4.55, 3.72, 2.96]
+    world += [2.21, 1.52, 0.91, 0.44, 0.15, 0.04, 0.005]
+    assert value(denmark, weights, "who2000") == approx([1000 * share for share in world])
 
 
 def test_a_stratum_as_its_own_standard_has_its_crude_rate(denmark):

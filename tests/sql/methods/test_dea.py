@@ -20,6 +20,7 @@ from pytest import approx
 
 import pydemo
 from pydemo.solvers.dea import simplex
+from pydemo.solvers.dea.programme import Programme, Unsolved
 
 CONVEX = ["crs", "vrs", "irs", "drs"]
 ORIENTATIONS = ["input", "output"]
@@ -232,6 +233,30 @@ def test_sizes_nine_orders_of_magnitude_apart(con, rts):
     assert min(sum(peers.values()) for peers in found.peers) > 1 - 1e-7
     weighted = matrix(found.weights)[:, 3:] @ (y * size).T + found.intercept.to_numpy()[:, None]
     assert_allclose(weighted.diagonal(), found.efficiency, atol=1e-7)
+
+
+def test_values_that_defeat_floating_point_are_solved_in_fractions(con):
+    x = np.array([[2885, 2], [114, 1272], [1, 53]], float)
+    y = np.array([[1068656, 0], [0, 3], [16255, 7365705]], float)
+    ours = dea(con, x, y)
+    # The second unit needs 3/7365705 of the third, whose second input then binds.
+    assert list(ours.efficiency) == approx([1, 3 / 7365705 * 53 / 1272, 1], rel=1e-9, abs=0)
+    assert list(ours.efficient) == [True, False, True]
+
+
+@pytest.mark.parametrize("rts", ["crs", "vrs", "drs"])
+@pytest.mark.parametrize("orientation", ["input", "output"])
+def test_fractions_break_ties_as_floating_point_does(con, monkeypatch, rts, orientation):
+    def give_up(*_):
+        raise Unsolved
+
+    x, y = coarse(3)
+    usual = dea(con, x, y, rts=rts, orientation=orientation)
+    monkeypatch.setattr(Programme, "minimise", give_up)
+    exact = dea(con, x, y, rts=rts, orientation=orientation)
+    assert exact.efficiency.to_numpy() == approx(usual.efficiency.to_numpy())
+    for name in ("weights", "slacks"):
+        assert matrix(exact[name]) == approx(matrix(usual[name]), abs=1e-9)
 
 
 def test_duplicate_and_collinear_units(con):

@@ -93,6 +93,16 @@ def test_first_and_second_models_by_plain_sums(denmark, part):
     assert ours.index_d.to_numpy() == approx((ours.dx_other / ours.dx_base).to_numpy())
 
 
+def test_hristovs_parts_in_a_table_worked_by_hand(con):
+    """q falls from 0.5 to 0.4 and then stays; a is 0.5 and the open group lives 2 years."""
+    for area, first in (("A", 0.5), ("B", 0.4)):
+        pydemo.load(con, table([90, 91, 92], area, qx=[first, 0.2, 1], ax=[0.5, 0.5, 2]))
+    ours = frame(con, "FROM hristov('A/2000/male', 'B/2000/male')")
+    # At 90 the lives saved are direct, and the half year that each would have lived is indirect.
+    assert list(ours.direct) == approx([0.1, 0.1, 0.1])
+    assert list(ours.indirect) == approx([-0.05, -0.02 + 0.01, -0.02 - 0.08 + 0.16])
+
+
 def random_counts(rng, area, year):
     """Any grid, with zero and fractional deaths and with rates far too high for a = n/2."""
     ages = [np.arange(rng.integers(2, 111)), ABRIDGED, [0, 5, 15, 30, 45, 60, 70]][rng.integers(3)]

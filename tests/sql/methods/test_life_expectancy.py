@@ -64,6 +64,22 @@ def test_error_agrees_with_the_delta_method_on_an_uneven_grid(con):
     assert se == approx(np.sqrt(np.square(slopes) @ variances), rel=1e-6)
 
 
+def test_error_of_a_group_in_which_nearly_all_die(con):
+    """30 deaths in 50 person-years at 90-94, against the spread of simulated tables."""
+    deaths = np.append(30, np.random.default_rng(1).poisson(30, 3000))
+    rows = table(
+        np.tile([90, 95], len(deaths)),
+        deaths=np.c_[deaths, np.full(len(deaths), 2e5)].ravel(),
+        exposure=np.tile([50, 1e6], len(deaths)),
+        stratum=np.repeat(np.arange(len(deaths)), 2),
+    )
+    con.register("towns", rows)
+    found = frame(con, "FROM life_expectancy_from('towns') WHERE age = 90 ORDER BY stratum")
+    assert found.se[0] == approx(found.ex[1:].std(), rel=0.1)
+    p = np.exp(-3)
+    assert found.se[0] == approx(((1 - p) / 0.6 - 5 * p + 3 * p * 5) / np.sqrt(30), rel=1e-4)
+
+
 def test_a_widened_open_group_counts_all_its_deaths(con):
     pydemo.load(con, table([80, 85, 90], deaths=[50, 21, 4], exposure=[900, 100, 0]))
     last = frame(con, "FROM life_expectancy('X/2000/male')").iloc[-1]
@@ -119,29 +135,26 @@ def test_reasons(con):
     rows = counts(ABRIDGED)
     tables = {
         "sound": rows,
-        "small": table([0, 60], deaths=[10, 150], exposure=[3000, 2000]),
-        "larger": table([0, 60], deaths=[10, 150], exposure=[3000, 2001]),
-        "vague": table([0, 60], deaths=[10, 2], exposure=[9000, 40]),
-        "excess": table([0, 60, 70], deaths=[10, 21, 500], exposure=[9000, 20, 5000]),
-        "country": table([0, 60, 108], deaths=[10, 900, 3], exposure=[9000, 5000, 2]),
+        "small": table([85, 90], deaths=[300, 700], exposure=[3000, 2000]),
+        "larger": table([85, 90], deaths=[300, 700], exposure=[3000, 2001]),
+        "vague": table([95, 100], deaths=[10, 2], exposure=[9000, 40]),
+        "excess": table([90, 91, 92], deaths=[10, 21, 2500], exposure=[9000, 20, 5000]),
+        "country": table([90, 95, 100], deaths=[5400, 4500, 3], exposure=[9000, 5000, 2]),
         "rates": table(ABRIDGED, mx=plausible_rates(ABRIDGED)),
     }
     pydemo.load(con, [rows.assign(area=area) for area, rows in tables.items()])
     found = con.execute("SELECT (area, age), unreliable FROM life_expectancy").fetchall()
     reasons = dict(found)
-    assert reasons["sound", 0] is reasons["larger", 0] is None
-    assert reasons["small", 0] == reasons["small", 60] == "5,000 person-years or fewer"
-    assert reasons["vague", 0] == "interval wider than 20 years"
-    assert reasons["excess", 0] == "more deaths than people at age 60"
-    assert reasons["excess", 70] is reasons["country", 0] is None
-    assert reasons["country", 108] == "more deaths than people at age 108"
+    assert reasons["sound", 0] is reasons["larger", 85] is None
+    assert reasons["small", 85] == reasons["small", 90] == "5,000 person-years or fewer"
+    assert reasons["vague", 95] == "interval wider than 20 years"
+    assert reasons["excess", 90] == "more deaths than people at age 91"
+    assert reasons["excess", 92] is reasons["country", 90] is None
+    assert reasons["country", 100] == "more deaths than people at age 100"
     assert reasons["rates", 0] == "no counted deaths to give an interval"
 
     gap = "SELECT list((age, se IS NULL, unreliable) ORDER BY age) FROM life_expectancy_gap(?, ?)"
     why = "base: 5,000 person-years or fewer; other: no counted deaths to give an interval"
-    assert value(con, gap, "small/2000/male", "rates/2000/male") == [
-        (0, True, why),
-        (60, True, why),
-    ]
+    assert value(con, gap, "small/2000/male", "rates/2000/male") == [(85, True, why)]
     twice = value(con, gap, "sound/2000/male", "sound/2000/male")
     assert twice[0] == (0, False, "both sides count the same people")

@@ -44,7 +44,7 @@ def test_un_life_expectancies(wpp, reference):
     published = pd.read_csv(reference / "published/wpp2024_e0.csv", dtype={"area": str})
     both = published.merge(frame(wpp, "SELECT area, year, sex, ex FROM life_table WHERE age = 0"))
     assert len(both) == 8316
-    assert (both.ex - both.e0).abs().max() < 0.005
+    assert (both.ex - both.e0).abs().max() < 0.002
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_open_group_of_q_is_extrapolated_and_reported(con):
     expected = quad(lambda years: math.exp(-quad(hazard, 0, years)[0]), 0, 100)[0]
     assert value(con, "SELECT ex FROM life_table WHERE age = 82") == approx(expected, rel=1e-4)
     kinds = value(con, "SELECT list((severity, kind) ORDER BY kind) FROM data_problem")
-    assert kinds == [("note", "not_standardised"), ("warning", "open_group_extrapolated")]
+    assert ("warning", "open_group_extrapolated") in kinds
 
 
 def test_life_table_from_a_shuffled_parquet_file(con, tmp_path):

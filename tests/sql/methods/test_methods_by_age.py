@@ -116,7 +116,7 @@ def test_the_gap_in_temporary_life_expectancy(denmark, method, start, groups):
         ("andreev", "from_age := 15, to_age := 120", "no age group that starts at 120"),
         ("pollard", "from_age := 65, to_age := 15", "to_age is 15, but must be above"),
         ("arriaga", "to_age := 0", "to_age is 0, but must be above"),
-        ("arriaga", "from_age := 65, age_groups := [15]", "no age group that starts at 15"),
+        ("arriaga", "from_age := 65, age_groups := [70.5]", "no age group that starts at 70.5"),
         ("stepwise", "measure := 'e0'", "There is no measure 'e0'"),
         ("stepwise", "measure := 'gini', to_age := 65", "to_age goes with the measure ex only"),
         ("horiuchi", "measure := NULL", "There is no measure"),
@@ -127,6 +127,14 @@ def test_the_gap_in_temporary_life_expectancy(denmark, method, start, groups):
 def test_refusals(denmark, method, options, message):
     with pytest.raises(duckdb.InvalidInputException, match=message):
         value(denmark, f"SELECT count(*) FROM {method}(?, ?, {options})", *DANES)
+
+
+@pytest.mark.parametrize("method", ["arriaga", "andreev", "kitagawa"])
+def test_age_groups_are_cut_to_the_chosen_ages(denmark, method):
+    query = f"FROM {method}(?, ?, age_groups := ?, from_age := 30, to_age := 80)"
+    wide, exact = (frame(denmark, query, *DANES, own) for own in ([0, 15, 65, 85], [30, 65]))
+    assert (list(wide.age), list(wide.n)) == ([30, 65], [35, 15])
+    assert wide.equals(exact)
 
 
 def test_an_unknown_label_in_an_empty_file(con):

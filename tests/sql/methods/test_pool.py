@@ -27,6 +27,12 @@ def test_pooled_areas_can_be_kept_and_give_the_same_life_table(con):
     assert first_ex(con, "AB/2000/male") == pytest.approx(direct)
 
 
+def test_years_that_are_not_adjacent_keep_their_mean_population(con, denmark):
+    pydemo.load(con, frame(denmark, "FROM pool(['DNK/2002/male', 'DNK/2012/male'])"))
+    people = "SELECT population FROM age_structure WHERE stratum = 'DNK/2002-2012/male'"
+    assert value(con, people) == pytest.approx(2_715_575, abs=1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -64,7 +64,8 @@ def test_hole(con, rows, age, message):
         ([table(range(9), deaths=1, population_jan1=9)], "population_jan1 for 2001"),
         ([table(range(9), deaths=1), table(range(1, 9), exposure=9)], "start only at age 1"),
         ([table(["0", "1-4", "10-14", "15+"], mx=0.1)], "no value for mx at age 5-9"),
-        ([table(["0", "1-4", "5-9"], mx=0.1)], r"no value for mx at age 10\+"),
+        ([table(["0", "1-4", "5-9"], mx=0.1)], "covers only ages 0-9"),
+        ([table([0, 1, 5, 10], mx=[0.1, 0.1, 0.1, None])], r"no value for mx at age 10\+"),
         ([RATES.assign(cause="a"), RATES[:50].assign(cause="b")], "no value for mx at age 50"),
         ([RATES.assign(mx=np.nan)], "no value for mx at age 0"),
     ],
@@ -136,7 +137,8 @@ def test_a_table_ends_where_its_survivors_do(con):
 )
 def test_doubts_are_reported(con, tables, kind):
     pydemo.load(con, tables)
-    assert value(con, "SELECT kind FROM data_problem WHERE sex = 'male'") == kind
+    others = "SELECT kind FROM data_problem WHERE sex = 'male' AND kind <> 'coarse_ages'"
+    assert value(con, others) == kind
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,37 @@
+-- A population of some ages only, such as workers aged 20-64, has nothing in its open group.
+
+-- The exact age at which it ends, given that; a group that is written as open, and has no
+-- value, is a hole instead. All ages up to 85 or more have rather lost a row.
+CREATE MACRO internal.closed_end(age_list, is_open_group_absent) AS
+if(
+    is_open_group_absent AND len(age_list) > 1 AND age_list[-1] <= if(age_list[1] < 15, 80, 95),
+    age_list[-1],
+    NULL
+);
+
+-- Where a last group that is a bare lower bound ends, if it is too small to be open: it follows
+-- two groups of one width, and holds about as many people as the last of them. Else NULL.
+CREATE MACRO internal.apparent_end(age_list, people_list) AS
+list_transform([age_list[-1] - age_list[-2]], lambda step: if(
+    step = age_list[-2] - age_list[-3]
+    AND step <= if(age_list[1] < 15, 5, 10) AND age_list[-1] + step <= if(step = 1, 80, 75)
+    AND (people_list IS NULL OR people_list[-1] < if(step = 1, 2, 1.25) * people_list[-2]),
+    age_list[-1] + step,
+    NULL
+))[1];
+
+-- Whether a last group's death rate is too low, and too near the one before, for an open group.
+-- Under 30 deaths cannot tell the second.
+CREATE MACRO internal.has_closed_rate(age_list, death_list, exposure_list) AS
+death_list[-1] < 0.06 * exposure_list[-1] AND (
+    death_list[-1] < 30 OR death_list[-1] * exposure_list[-2]
+    < (2 + 0.15 * (age_list[-1] - age_list[-2])) * death_list[-2] * exposure_list[-1]
+);
+
+-- The sentence after the stratum's label.
+CREATE MACRO internal.closed_message(first_age, end_age) AS
+format(
+    'covers only ages {}-{}, so it has death rates and results up to to_age := {}, but no whole '
+    || 'life table. If older ages are lost, add them and load again with --replace.',
+    first_age, end_age - 1, end_age
+);
