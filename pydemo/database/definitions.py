@@ -24,6 +24,7 @@ from pydemo.errors import Error
 from pydemo.version import VERSION
 
 _SHARED_COLUMNS = "catalog/shared_columns.csv"
+_STOOD_IN_FOR = ("MACRO TABLE", "internal.strata_of")
 _COMMENT_OR_STRING = re.compile(r"--[^\n]*|'[^']*'")
 _CREATE = re.compile(r"^CREATE (?:TEMP )?(VIEW|MACRO) ([\w.]+)(\([^;]*?\)\s+AS\s+TABLE\b)?", re.M)
 _REFERENCE = re.compile(r"(?:FROM|JOIN)\s+([\w.]+)|([\w.]+)\(")
@@ -61,6 +62,10 @@ class Script:
             con.execute(qualified(con, text))
         except duckdb.Error as error:
             raise Error(f"{self.path.parent.name}/{self.path.name} failed: {error}") from error
+
+    def creation(self, item: Object) -> str:
+        parts = (Script(self.path, part) for part in _STATEMENT.findall(self.text))
+        return next(part.text for part in parts if item in part.objects())
 
     def _subject(self) -> Object | None:
         """What a single statement creates or describes."""
@@ -150,8 +155,14 @@ def drop_stored(con: Connection) -> None:
 
 
 def create_stored(con: Connection, without: set[Object]) -> None:
+    """DuckDB binds each view as it is made, so meanwhile the costliest macro has a stand-in."""
+    real = ""
     for script in _in_order(temporary=False):
         script.run(con, without)
+        if _STOOD_IN_FOR in script.objects():
+            real = script.creation(_STOOD_IN_FOR)
+            con.execute(statement("database/strata_stand_in"))
+    con.execute(qualified(con, real.replace("CREATE MACRO", "CREATE OR REPLACE MACRO")))
     present, of_all = comments(con), digest(con)
     made = sorted(stored_objects() - without)
     kinds, names = zip(*made, strict=True)

@@ -80,6 +80,7 @@ FROM doubted;
 
 COMMENT ON MACRO TABLE life_table_from IS
 'Life tables for any relation with stratum, sex, age, and mx, qx, lx, or deaths with exposure or
-population. It may also have ax, ex or Tx, and n or age_to. Options as for life_table.
+population. It may also have ax, ex or Tx, and n or age_to. a0 and rule are as for life_table.
+unreliable says what to know about each ex.
 Example: WITH pooled AS (FROM pool([''DNK/2011/male'', ''DNK/2012/male'']))
 FROM life_table_from(''pooled'')';

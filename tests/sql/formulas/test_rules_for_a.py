@@ -129,6 +129,6 @@ def test_a_higher_rate_never_gives_a_longer_life(denmark):
             strata = np.repeat(len(runs) * len(steps) + np.arange(len(steps)), len(ages))
             runs.append(table(np.tile(ages, len(steps)), mx=rates.ravel(), stratum=strata))
     denmark.register("runs", pd.concat(runs))
-    query = "SELECT arg_min(ex, age) AS e FROM life_table_from('runs') GROUP BY stratum ORDER BY stratum"
+    query = "SELECT stratum, arg_min(ex, age) e FROM life_table_from('runs') GROUP BY 1 ORDER BY 1"
     first_ex = frame(denmark, query).e.to_numpy().reshape(len(runs), -1)
     assert np.diff(first_ex).max() < 1e-9
