@@ -23,6 +23,7 @@ _IN_MEMORY = ":memory:"
 # The oldest storage format that keeps `lambda x:` as written. The default turns it into the arrow
 # syntax that DuckDB 2 deprecates. Clients from 1.4 on read both.
 _STORAGE = "v1.3.0"
+_HEADER_BYTES, _BLOCK_BYTES = 3 * 4096, 256 * 1024
 
 # Connections to one file share its catalog, so two threads must not set it up at once.
 _setting_up = threading.RLock()
@@ -121,7 +122,10 @@ def _is_duckdb(file: Path) -> bool:
     """DuckDB would open a data file in memory, where a load vanishes, or fetch an extension for it.
 
     The prefix forbids both. Reading the header ourselves would drop this program's lock on it.
+    The trial takes as long as the real opening, so a file of DuckDB's name and size is spared it.
     """
+    if file.suffix == ".duckdb" and file.stat().st_size % _BLOCK_BYTES == _HEADER_BYTES:
+        return True
     try:
         duckdb.connect(f"duckdb:{file}", read_only=True).close()
     except duckdb.Error as error:

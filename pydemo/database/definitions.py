@@ -190,7 +190,15 @@ def _comment_shared_columns(con: Connection) -> None:
             AND schema_name || '.' || table_name IN ?""",
         [described],
     ).fetchall()
-    for schema, table, column in bare:
-        if text := shared.get(f"{schema}.{column}") or shared.get(column):
-            name = qualified(con, f"{schema}.{quoted(table)}")
-            con.execute(f"COMMENT ON COLUMN {name}.{quoted(column)} IS {literal(text)}")
+    if texts := [
+        (f"{schema}.{quoted(table)}", column, text)
+        for schema, table, column in bare
+        if (text := shared.get(f"{schema}.{column}") or shared.get(column))
+    ]:
+        names = {name: qualified(con, name) for name in {name for name, _, _ in texts}}
+        con.execute(
+            ";".join(
+                f"COMMENT ON COLUMN {names[name]}.{quoted(column)} IS {literal(text)}"
+                for name, column, text in texts
+            )
+        )
