@@ -117,7 +117,7 @@ def split(
         split_counts(grid.astype(np.intp), counts, deaths, at_risk if len(at_risk) else None)
         for grid, counts, deaths, at_risk in rows
     ]
-    return pa.array(singles, pa.list_(pa.float64()))
+    return pa.array(singles, pa.list_(pa.float64()), from_pandas=True)
 
 
 def _lists(column: pa.ChunkedArray) -> "list[Floats]":

@@ -1,6 +1,6 @@
--- What two spellings of one name share: all but case, spaces and the way accents are encoded.
+-- What two spellings of one name share: all but case, spaces, underscores and how accents are encoded.
 CREATE MACRO internal.spelling_key(given_name) AS
-regexp_replace(lower(nfc_normalize(given_name)), '[\s\p{Z}\x{200B}\x{FEFF}]', '', 'g');
+regexp_replace(lower(nfc_normalize(given_name)), '[_\s\p{Z}\x{200B}\x{FEFF}]', '', 'g');
 
 -- From rows of dataset, area, subgroup and cause to one for each of those names, with the
 -- `other_spelling` that it has among its like: in a dataset, and for a subgroup in its area.

@@ -15,14 +15,14 @@ list_transform([{
     - if(i < len(age_list), span.own * rate_list[i], 0)
 ) / (span.before + span.own)), NULL))[1];
 
--- That growth for each group of five years or more. Without counts, a fast one has to be allowed
--- for. Single ages up to 95 or more leave no doubt.
+-- That growth for each group of five years or more, or that hides the infants. Without counts, a
+-- fast one has to be allowed for. Single ages up to 95 or more leave no doubt.
 CREATE MACRO internal.growths(age_list, rate_list, people_list, is_table) AS
 if(
     age_list[-1] >= 95 AND len(age_list) > age_list[-1] - age_list[1],
     NULL,
     list_transform(age_list, lambda bound, k: CASE
-        WHEN age_list[k + 1] < bound + 5 THEN NULL
+        WHEN age_list[k + 1] < bound + if(bound = 0, 2, 5) THEN NULL
         WHEN is_table THEN 0
         ELSE coalesce(
             internal.cohort_growth(age_list, rate_list, people_list, greatest(k, 2)), 0.035
@@ -74,7 +74,7 @@ format(
     internal.age_span(first_age, width), internal.off_by(error_in_years), if(
         width IS NULL,
         'Add older ages, give that group''s ex or ax, or use kannisto_closure. If it is not open, '
-        || 'write it as a range. Rates and results with to_age do not need it.',
+        || 'write it as a range. A result with to_age does not need it.',
         'Load deaths and exposure on finer groups that start at the same ages.'
     )
 );

@@ -40,7 +40,7 @@ by_rule AS (
             WHEN hazard_before > 0 AND hazard_after > 0
                 THEN constant_ax + internal.greville_shift(
                     hazard, n,
-                    ln(least(hazard_after, 8 / n) / hazard_before)
+                    (ln(least(hazard_after, 8 / n)) - ln(hazard_before))
                     / (n + (n_before + coalesce(n_after, n)) / 2),
                     constant_ax, hazard_before, hazard_after
                 )

@@ -35,3 +35,19 @@ WITH asked AS (
 
 SELECT * FROM internal.up_to('asked', end_age)
 WHERE if(refusal IS NULL, internal.ages_between(ages, NULL, end_age, stratum) <> [], error(refusal));
+
+-- internal.counted_rows below an exact age, if one is given, with the years lived before it.
+CREATE MACRO internal.counted_rows_to(strata_relation, highest) AS TABLE
+WITH cut AS (
+    SELECT
+        * REPLACE (
+            if(highest IS NULL, Tx, list_transform(
+                Tx, lambda years: years - Tx[list_position(ages, highest)]
+            )) AS Tx,
+            list_filter(grid_errors, lambda one: one.age < coalesce(highest, 999)) AS grid_errors
+        )
+    FROM query_table(strata_relation)
+)
+
+SELECT * FROM internal.counted_rows('cut')
+WHERE highest IS NULL OR age < highest;

@@ -59,7 +59,11 @@ ordered AS (
         ),
         list_sum(list_transform(any_errors, lambda one: one.years)) AS grid_error,
         list_max(any_errors) AS worst,
-        closed_at IS NOT NULL AND len(faults) = 1 AS is_closed
+        coalesce(
+            len(faults) = 1 AND faults[1].n IS NULL AND faults[1].fault ^@ 'missing_'
+            AND len(ages) > 1, FALSE
+        ) AS lacks_only_the_end,
+        closed_at IS NOT NULL AND lacks_only_the_end AS is_closed
     FROM together
 ),
 
@@ -115,10 +119,10 @@ SELECT
     if(obstacles IS NULL, COLUMNS('^(basis|ages|mx|qx|ax|lx|Tx)$'), NULL),
     obstacles,
     says_open,
-    if((faults IS NULL OR is_closed) AND internal.is_coarse(grid_error), any_errors, NULL)
+    if((faults IS NULL OR lacks_only_the_end) AND internal.is_coarse(grid_error), any_errors, NULL)
         AS grid_errors,
     if(
-        obstacles[1].kind IN ('closed_last_group', 'open_age_too_low', 'ages_too_coarse'),
+        lacks_only_the_end OR obstacles[1].kind IN ('open_age_too_low', 'ages_too_coarse'),
         struct_pack(ages, mx, qx, ax, lx, Tx := list_append(Tx[:-2], coalesce(Tx[-1], 0))),
         NULL
     ) AS part_table

@@ -44,14 +44,24 @@ def complete(
         series.says_open = _says_open(key, series, len(grid))
         if absent := len(grid) - len(series.spans):
             is_zero = absent_as_zero and key.measure == "deaths"
-            if key.measure == "deaths":
-                origins.tally(series.spot, _ZEROS if is_zero else _ABSENT, absent, key.stratum)
+            is_closed = _is_closed(shape, grid)
+            if key.measure == "deaths" and absent > is_closed:
+                sentence = _ZEROS if is_zero else _ABSENT
+                origins.tally(series.spot, sentence, absent - is_closed, key.stratum)
             places = np.searchsorted(grid, series.spans // SPANS_PER_AGE)
             amounts = np.full(len(grid), 0.0 if is_zero else np.nan)
+            if is_closed:
+                amounts[-1] = np.nan
             spots = np.full(len(grid), NO_SPOT)
             amounts[places], spots[places] = series.amounts, series.spots
             series.amounts, series.spots = amounts, spots
         series.spans = grid
+
+
+def _is_closed(shape: bytes, grid: Integers) -> bool:
+    """Whether the ages end before the open group, where internal.closed_end allows them to."""
+    last_given = np.frombuffer(shape, np.int32)[-1] // SPANS_PER_AGE
+    return bool(last_given < grid[-1] <= (80 if grid[0] < 15 else 95))
 
 
 def _says_open(key: Key, series: Series, groups: int) -> bool:

@@ -49,11 +49,10 @@ _SYNONYMS = {
 }
 _BY_SYNONYM = {word: name for name, text in _SYNONYMS.items() for word in words(text)}
 _BY_SPELLING = {name.replace("_", " "): name for name in NAMES}
-# Capitals tell these from lx, the survivors; dx, a life table's deaths; ex; and TX, a state.
-_BY_CASE = {
-    **{"Lx": None, "L(x)": None, "Dx": "deaths", "Ex": None, "E(x)": None},
-    **dict.fromkeys(("Tx", "T(x)", "tx", "t(x)"), "Tx"),
-}
+# Capitals tell these from dx, a life table's deaths; lx, the survivors; ex; and TX, a state.
+_BY_CASE = {"Dx": "deaths"}
+_NOT_READ = re.compile(r"(?<![^\W_])[LE][_ (]?x(?![^\W_])")
+_TX = re.compile(r"[Tt][_ (]?x\)?")
 
 _PER = re.compile(r"\b(?:per|je|pro|на) (10{2,6}|10{0,2}(?:[ ,.]000)+)\b|(%|percent)|(‰)")
 _THOUSANDS = re.compile(
@@ -111,6 +110,10 @@ def _spelled(text: str) -> str:
 def understand(text: str) -> Heading:
     if text in _BY_CASE:
         return Heading(_BY_CASE[text])
+    if _NOT_READ.search(text):
+        return Heading()
+    if _TX.fullmatch(text):
+        return Heading("Tx")
     if re.fullmatch(r"[(\[]\D.*[)\]]", text):  # a unit, such as (years)
         return Heading(per=per_named_in(text), in_thousands=thousands_named_in(text))
     if whole := _simple(folded(text)):

@@ -11,20 +11,18 @@ if(group_age < highest, 5 - group_age % 5, NULL);
 -- The share of a square's deaths in its lower triangle, where the triangles are not loaded.
 CREATE MACRO internal.lower_triangle_share(an_age) AS if(an_age = 0, 0.85, 0.5)::DOUBLE;
 
--- How deaths rise or fall within a group, per year of age and as a share of their mean: the slope
--- between the neighbours' deaths per year of age. Of an open group, only the deaths of its first
--- five years count, which are most of those at 95+ and few of those at 70+.
-CREATE MACRO internal.death_slope(amount_list, age_list) AS
-list_transform(amount_list, lambda amount, i: if(
-    age_list[i + 1] > age_list[i] + 1 AND age_list[i] >= 10 AND amount > 0,
-    greatest(-0.4, least(0.4, coalesce(
-        (coalesce(
-            amount_list[i + 1] / (age_list[i + 2] - age_list[i + 1]),
-            amount_list[i + 1] / 5 * greatest(0.15, least(1, (age_list[i + 1] - 65) / 35))
-        ) - amount_list[i - 1] / (age_list[i] - age_list[i - 1]))
-        / (age_list[i + 1] + coalesce(age_list[i + 2], age_list[i + 1] + 5)
-        - age_list[i - 1] - age_list[i]) * 2 * (age_list[i + 1] - age_list[i]) / amount,
-        0
+-- How deaths rise or fall within each group from age 10: the slope of the logarithm of deaths per
+-- year of age, between its neighbours. Of an open group only the first five years count, which hold
+-- most of the deaths at 95+ and few of those at 70+.
+CREATE MACRO internal.death_slopes(amount_list, age_list) AS
+list_transform(age_list, lambda bound, i: if(
+    bound >= 10 AND age_list[i + 1] > bound + 1 AND amount_list[i - 1] * amount_list[i + 1] > 0,
+    greatest(-0.4, least(0.4, 2 * ln(
+        amount_list[i + 1] / amount_list[i - 1] * (bound - age_list[i - 1]) / coalesce(
+            age_list[i + 2] - age_list[i + 1], 175 / least(35, greatest(5, age_list[i + 1] - 65))
+        )
+    ) / (
+        age_list[i + 1] + coalesce(age_list[i + 2], age_list[i + 1] + 5) - age_list[i - 1] - bound
     ))),
     0
 ));
@@ -87,7 +85,7 @@ series AS (
         ages[2:] AS next_ages,
         if(
             measure = 'deaths' AND len(ages) <= ages[-1] - ages[1],
-            internal.death_slope(amounts, ages),
+            internal.death_slopes(amounts, ages),
             NULL
         ) AS slopes,
         step_year + 4 - years[-1] AS years_left,

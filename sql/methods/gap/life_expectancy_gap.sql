@@ -21,11 +21,12 @@ WITH apart AS (
         unnest([ax1, ax2]) AS ax,
         unnest([lx1, lx2]) AS lx,
         unnest([Tx1, Tx2]) AS Tx,
-        unnest([grid_errors1, grid_errors2]) AS grid_errors
+        unnest([grid_errors1, grid_errors2]) AS grid_errors,
+        request1.to_age AS end_age
     FROM internal.table_pairs(side_relation)
 ),
 
-counted AS (SELECT * FROM internal.counted_rows('apart')),
+counted AS (SELECT * FROM internal.counted_rows_to('apart', end_age)),
 
 -- Read back from the windows' key, these columns let a filter through.
 estimates AS (
@@ -69,10 +70,10 @@ WITH sides AS (SELECT * FROM internal.compared_side)
 
 SELECT * EXCLUDE (asked_grid) FROM internal.life_expectancy_gap('sides', internal.z_score(0.95));
 
-CREATE MACRO life_expectancy_gap(base, other, level := 0.95) AS TABLE
+CREATE MACRO life_expectancy_gap(base, other, level := 0.95, to_age := NULL) AS TABLE
 WITH sides AS (
     SELECT *
-    FROM internal.asked_sides(base, other, NULL, NULL, NULL)
+    FROM internal.asked_sides(base, other, NULL, NULL, to_age)
     CROSS JOIN (SELECT internal.z_score(level) AS z)
     WHERE z > 0
 ),
@@ -87,6 +88,7 @@ COMMENT ON VIEW life_expectancy_gap IS
 Example: FROM life_expectancy_gap WHERE kind = ''sex'' AND year = 2012 AND age = 0';
 COMMENT ON MACRO TABLE life_expectancy_gap IS
 'The gap other - base in life expectancy at each shared age, with limits at the confidence level.
+With to_age, only the years before that exact age count.
 Example: FROM life_expectancy_gap(''DNK/2011/male'', ''DNK/2012/male'', level := 0.9)';
 COMMENT ON COLUMN life_expectancy_gap.base_ex IS 'Life expectancy of the base at this age.';
 COMMENT ON COLUMN life_expectancy_gap.other_ex IS 'Life expectancy of the other at this age.';

@@ -1,11 +1,11 @@
 -- The counts of one stratum that can be split, one row per measure, or an error. Deaths and
 -- exposure each come on their own finest groups, up to the open age that they share.
 CREATE MACRO internal.counts_to_split(label) AS TABLE
-WITH asked AS MATERIALIZED (SELECT * FROM internal.labelled([internal.as_label(label)])),
+WITH asked AS (SELECT * FROM internal.labelled([internal.as_label(label)])),
 
 every_series AS (SELECT * FROM internal.series),
 
-own_series AS MATERIALIZED (
+own_series AS (
     SELECT * FROM internal.named('every_series', [internal.as_label(label)])
     WHERE cause = '' AND measure IN ('deaths', 'exposure', 'population', 'population_jan1')
 ),
@@ -40,21 +40,32 @@ preferred AS (
     QUALIFY row_number() OVER (PARTITION BY measure ORDER BY preference) = 1
 ),
 
+-- Counts that were taken as closed have the end that their own rows lack.
+ended AS (
+    SELECT
+        * EXCLUDE (ages, own_ages, own_amounts),
+        coalesce(deaths[-1], exposure[-1]) IS NULL AND count_ages[-1] > own_ages[-1] AS lacks_end,
+        if(lacks_end, list_append(own_ages, count_ages[-1]), own_ages) AS ages,
+        if(lacks_end, list_append(own_amounts, NULL), own_amounts) AS amounts
+    FROM asked
+    LEFT JOIN (SELECT * RENAME (ages AS own_ages, amounts AS own_amounts) FROM preferred) ON TRUE
+),
+
 cut AS (
     SELECT
         stratum,
         sex,
         -- A NULL would let a caller's filter on the measure drop the row before the guard.
-        coalesce(preferred.measure, 'none') AS measure,
+        coalesce(ended.measure, 'none') AS measure,
         count_ages IS NOT NULL AS has_counts,
         if(
-            has_counts AND preferred.measure IN ('deaths', 'exposure'),
-            list_filter(preferred.ages, lambda bound: bound <= count_ages[-1]),
-            preferred.ages
+            has_counts AND ended.measure IN ('deaths', 'exposure'),
+            list_filter(ended.ages, lambda bound: bound <= count_ages[-1]),
+            ended.ages
         ) AS grid,
-        internal.summed_to_grid(amounts, preferred.ages, grid) AS totals
-    FROM asked
-    LEFT JOIN preferred ON TRUE
+        internal.summed_to_grid(amounts, ended.ages, grid) AS totals,
+        internal.closed_end(grid, totals[-1] IS NULL AND NOT says_open) IS NOT NULL AS is_closed
+    FROM ended
 )
 
 SELECT * FROM cut
@@ -65,7 +76,7 @@ WHERE CASE
                 stratum || ' has no counts to split. Load deaths, exposure or population for it; '
                 || 'graduate smooths a table of rates.'
             )
-    WHEN list_count(totals) < len(totals)
+    WHEN list_count(totals) + is_closed::INTEGER < len(totals)
         THEN error(format(
             '{} has no value for {} at age {}. Add it and load again with --replace.',
             stratum, measure, grid[list_position(totals, NULL)]

@@ -54,6 +54,7 @@ SELECT
     max(amount) FILTER (WHERE measure = 'population') AS population,
     max(amount) FILTER (WHERE measure = 'population_jan1') AS population_jan1
 FROM cells
+WHERE amount IS NOT NULL
 GROUP BY stratum, sex, age, n
 ORDER BY age, n;
 

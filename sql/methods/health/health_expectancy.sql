@@ -70,7 +70,8 @@ SELECT
     sqrt(pow(se_prevalence, 2) + pow(coalesce(se_mortality, 0), 2)) AS se,
     se_prevalence,
     se_mortality,
-    sqrt(pow(se_prevalence, 2) + if(se_mortality IS NULL, 0, unhealthy_variance)) AS se_unhealthy
+    sqrt(pow(se_prevalence, 2) + if(se_mortality IS NULL, 0, unhealthy_variance)) AS se_unhealthy,
+    table_doubt AS unreliable
 FROM errors;
 
 CREATE VIEW health_expectancy AS

@@ -26,7 +26,9 @@ judged AS (
         if(survey_ages = ages, NULL, list_filter(
             survey_ages, lambda bound: bound > ages[1] AND NOT list_contains(ages, bound)
         )[1]) AS stray_age,
-        internal.holes(prevalences, survey_ages)[1] AS missing_age,
+        -- Nobody is beyond a closed last group.
+        nullif(internal.holes(prevalences, survey_ages)[1], if(mx[-1] IS NULL, ages[-1], NULL))
+            AS missing_age,
         CASE
             WHEN stray_age IS NOT NULL
                 THEN (stray_age, format(

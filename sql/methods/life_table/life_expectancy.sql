@@ -1,9 +1,6 @@
 -- Life expectancy with its sampling error: one row per stratum and age, in years.
 CREATE MACRO internal.life_expectancy(strata_relation, z_value, highest) AS TABLE
-WITH counted AS (
-    SELECT * FROM internal.counted_rows(strata_relation)
-    WHERE highest IS NULL OR age < highest
-)
+WITH counted AS (SELECT * FROM internal.counted_rows_to(strata_relation, highest))
 
 SELECT
     area,
@@ -22,22 +19,11 @@ estimates AS (SELECT * FROM internal.life_expectancy('strata', internal.z_score(
 SELECT * FROM internal.by_stratum('estimates');
 
 CREATE MACRO life_expectancy(label, level := 0.95, to_age := NULL) AS TABLE
-WITH whole AS (
-    SELECT
-        *,
-        list_position(ages, end_age) AS end_at
+WITH chosen AS (
+    SELECT *
     FROM internal.usable_up_to(label, to_age)
     CROSS JOIN (SELECT internal.z_score(level) AS z)
     WHERE z > 0
-),
-
-chosen AS (
-    SELECT
-        * REPLACE (
-            list_transform(Tx, lambda years: years - coalesce(Tx[end_at], 0)) AS Tx,
-            list_filter(grid_errors, lambda one: one.age < coalesce(end_age, 999)) AS grid_errors
-        )
-    FROM whole
 ),
 
 estimates AS (SELECT * FROM internal.life_expectancy('chosen', z, end_age))

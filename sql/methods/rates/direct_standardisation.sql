@@ -38,6 +38,10 @@ met AS (
             THEN
                 subject || ' leaves fewer than two age groups to standardise over. Load deaths by '
                 || 'age, or use indirect_standardisation.'
+        WHEN end_age IS NULL AND is_not_open AND standard_ages[-1] > rate_ages[-1]
+            THEN internal.end_unknown(stratum, rate_ages[-1])
+        WHEN end_age IS NULL AND standard_ends_early AND rate_bounds[-1] > standard_ages[-1]
+            THEN internal.end_unknown(limited.standard, standard_ages[-1])
         WHEN request.to_age IS NULL AND end_age NOT IN shared
             THEN internal.ends_alone(
                 if(rate_end = end_age, stratum, limited.standard),
@@ -104,7 +108,8 @@ WITH every_request AS (
     SELECT
         *,
         internal.request(NULL, NULL, NULL, FALSE) AS request,
-        internal.z_score(0.95) AS z
+        internal.z_score(0.95) AS z,
+        FALSE AS standard_ends_early
     FROM internal.stratum
     CROSS JOIN (SELECT * RENAME (ages AS standard_ages) FROM internal.standard)
 )

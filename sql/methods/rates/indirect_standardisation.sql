@@ -27,7 +27,10 @@ rate_sides AS (
             says_open OR len(count_ages) > 2,
             seeming_end,
             internal.apparent_end(given_ages, people)
-        ) AS likely_end
+        ) AS likely_end,
+        if(
+            len(count_ages) > 1, is_not_open, NOT says_open AND internal.ends_early(given_ages)
+        ) AS is_cut_off
     FROM summed
 ),
 
@@ -54,6 +57,12 @@ pairs AS (
                     || 'that covers all its ages.',
                     stratum1, coalesce(rate_end1, seeming_end1), stratum2
                 )
+            WHEN is_not_open1 AND coalesce(rate_end1, seeming_end1) IS NULL
+                AND given_ages2[-1] > rate_ages1[-1]
+                THEN internal.end_unknown(stratum1, rate_ages1[-1])
+            WHEN is_cut_off2 AND people_end2 IS NULL AND rate_bounds1[-1] > given_ages2[-1]
+                AND NOT coalesce(likely_end2 IN rate_bounds1, FALSE)
+                THEN internal.end_unknown(stratum2, given_ages2[-1])
             WHEN people_end2 NOT IN rate_bounds1
                 THEN internal.ends_alone(stratum2, people_end2, stratum1)
         END

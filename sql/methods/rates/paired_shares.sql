@@ -43,7 +43,14 @@ pairs AS (
                 least(request1.to_age, request2.to_age, seeming_end1, seeming_end2)
             ),
             NULL
-        )
+        ),
+        CASE
+            WHEN request1.to_age IS NOT NULL THEN NULL
+            WHEN is_not_open1 AND count_ages2[-1] > count_ages1[-1]
+                THEN internal.end_unknown(stratum1, count_ages1[-1])
+            WHEN is_not_open2 AND count_ages1[-1] > count_ages2[-1]
+                THEN internal.end_unknown(stratum2, count_ages2[-1])
+        END
     ))
 ),
 

@@ -21,6 +21,7 @@ if(
 -- deaths and person-years of its life table. `rate_bounds` stops where the highest ages run out of
 -- exposure. `rate_end` is the age at which a population of some ages only ends. One on bare ages
 -- may instead have a `seeming_end`, which holds against a population whose ages go on.
+-- Without one, a last group that `is_not_open` cannot be set against such a population.
 CREATE MACRO internal.with_rate_counts(strata_relation) AS TABLE
 WITH tabled AS (
     SELECT
@@ -55,6 +56,8 @@ SELECT
         internal.apparent_end(rate_ages, exposure),
         NULL
     ) AS seeming_end,
+    NOT says_open AND given_ax[-1] IS NULL AND repairs.basis IN ('counts', 'mx')
+    AND internal.cannot_be_open(rate_ages[-1], rate_deaths[-1], rate_years[-1]) AS is_not_open,
     if(rate_ages IS NULL, stratum || ' has no death rates. data_problem says what it lacks.', NULL)
         AS rate_refusal
 FROM counted;
@@ -68,6 +71,9 @@ SELECT
         if(holds, list_append(rate_bounds, seeming_end), rate_bounds) AS rate_bounds
     )
 FROM query_table(rate_relation);
+
+-- Adults on bare ages that end this early are rather a part of a population than its open end.
+CREATE MACRO internal.ends_early(age_list) AS age_list[1] >= 15 AND age_list[-1] < 60;
 
 -- For a population that ends where the other side of a comparison has no boundary.
 CREATE MACRO internal.ends_alone(label, end_age, other_label) AS

@@ -1,6 +1,6 @@
--- The one row (standard, ages, weights, seeming_standard_end) of a built-in standard or a stratum's people,
--- or an error. A stratum's person-years come before its stock on 1 January. A standard of some ages
--- only has no last weight; if it has only bare ages, it may have a `seeming_standard_end`.
+-- The one row of a built-in standard or a stratum's people, or an error: its ages and weights, and
+-- the signs that its bare last age is closed. A standard of some ages only has no last weight. A
+-- stratum's person-years come before its stock on 1 January.
 CREATE MACRO internal.usable_standard(standard_name) AS TABLE
 WITH every_stratum AS (SELECT * FROM internal.stratum),
 
@@ -46,7 +46,10 @@ found AS (
     GROUP BY asked_for
 )
 
-SELECT * EXCLUDE (is_said_open) FROM found
+SELECT
+    * EXCLUDE (is_said_open),
+    NOT is_said_open AND internal.ends_early(ages) AS standard_ends_early
+FROM found
 WHERE internal.unless_refused(CASE
     WHEN ages IS NULL
         THEN concat(

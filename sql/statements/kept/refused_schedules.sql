@@ -4,5 +4,5 @@ SELECT
     refusal
 FROM pydemo_plan
 INNER JOIN internal.stratum USING (stratum)
-WHERE refusal IS NOT NULL
+WHERE refusal IS NOT NULL AND obstacles[1].kind <> 'closed_last_group'
 ORDER BY source;

@@ -41,7 +41,7 @@ def work(build_file):
             as_ranges(fives),
             as_ranges(fives).eval("deaths = deaths / 2").assign(year=2013),
         ],
-        "CAUSES": [as_ranges(own) for own in causes],
+        "CAUSES": [as_ranges(own).assign(prevalence=0.1) for own in causes],
         "BARE": [fives],
         "SINGLE": [single],
         "FLAT": [fives.assign(deaths=1e4 * rates().values, exposure=1e4)],
@@ -52,6 +52,10 @@ def work(build_file):
         "TRULY OPEN": [grouped(danes(), FIVES)],
         "STANDARD": [standard],
         "STANDARD RANGES": [as_ranges(standard)],
+        "UNEVEN": [grouped(danes().query("age < 65"), [18, 30, 45, 55])],
+        "CHILDREN": [grouped(danes().query("age < 15"), [0, 1, 5, 10])],
+        "YOUTH": [grouped(danes().query("age < 20"), range(0, 20, 5))],
+        "ELDERS": [grouped(danes().query("age < 80"), range(40, 80, 5))],
         "LOST": [as_ranges(grouped(danes().query("age < 85"), range(0, 85, 5)))],
     }
     path = build_file(*(own.assign(area=area) for area in tables for own in tables[area]))
@@ -59,10 +63,13 @@ def work(build_file):
         yield con
 
 
-@pytest.mark.parametrize("area", [*WORKERS, "TOTAL", "TOTAL RANGES"])
+ENDS = {"CHILDREN": 15, "YOUTH": 20, "ELDERS": 80}
+
+
+@pytest.mark.parametrize("area", [*WORKERS, "TOTAL", "TOTAL RANGES", *ENDS])
 def test_the_smr_is_one(work, area):
     ours = frame(work, "FROM indirect_standardisation(?, ?)", NATION, label(area)).iloc[0]
-    assert (ours.smr, ours.to_age) == approx((1, 65))
+    assert (ours.smr, ours.to_age) == approx((1, ENDS.get(area, 65)))
 
 
 @pytest.mark.parametrize("area", [*WORKERS, "MX"])
@@ -101,6 +108,12 @@ def test_temporary_life_expectancy(work):
     assert (limits.ex[0], limits.age.max()) == approx((truth, 64))
     whole = frame(work, "FROM life_expectancy(?, to_age := 65) WHERE age = 20", NATION)
     assert limits.se[0] == approx(3 * whole.se[0])
+    gap = frame(work, "FROM life_expectancy_gap(?, ?, to_age := 65)", NATION, label("SINGLE"))
+    assert (gap.other_ex[0], gap.se[0]) == approx((truth, np.sqrt(10) * whole.se[0]))
+    health = "SELECT count(contribution) FROM health_gap($1, $1, to_age := 65)"
+    assert value(work, health, label("CAUSES")) == len(FIVES)
+    lost = "SELECT ex FROM life_table(?, to_age := 85) WHERE age = 0"
+    assert value(work, lost, label("LOST")) == approx(nation.nLx[:85].sum() / 1e5, abs=0.1)
     by_cause = "SELECT count(contribution) FROM by_cause($1, $1, to_age := 65)"
     assert value(work, by_cause, label("CAUSES")) == 2 * len(FIVES)
 
@@ -133,13 +146,28 @@ def test_a_guess_is_a_warning_and_a_lost_open_group_an_error(work):
         ("indirect_standardisation({OPEN}, {RANGES})", "ends at age 65, where OPEN/"),
         ("direct_standardisation({OPEN}, standard := {RANGES})", "give to_age := 60"),
         ("direct_standardisation({LOST})", "missing value"),
+        ("indirect_standardisation({DNK}, {UNEVEN})", "ends on the bare age 55"),
+        ("direct_standardisation({UNEVEN})", "ends on the bare age 55"),
+        ("direct_standardisation({DNK}, standard := {UNEVEN})", "ends on the bare age 55"),
+        ("kitagawa({DNK}, {UNEVEN}, from_age := 18)", "ends on the bare age 55"),
         ("pool([{RANGES}, {OPEN}])", "ends at age 65, where others go on"),
     ],
 )
 def test_refusals(work, call, message):
-    names = {area: f"'{label(area)}'" for area in (*WORKERS, "DNK", "OPEN", "LOST")}
+    names = {area: f"'{label(area)}'" for area in (*WORKERS, "DNK", "OPEN", "LOST", "UNEVEN")}
     with pytest.raises(duckdb.Error, match=message):
         work.execute(f"SELECT count(*) FROM {call.format(**names)}")
+
+
+def test_split_and_graduated_workers_stay_closed(con):
+    fives = grouped(danes().query("age < 65"), FIVES)
+    summary = pydemo.load(con, [fives, as_ranges(fives).assign(area="RANGES")])
+    assert not any("Absent" in note for source in summary.sources for note in source.notes)
+    for method in ("split_ages", "graduate"):
+        pydemo.keep_schedule(con, ["DNK", "RANGES"], method, method)
+    ours = frame(con, "FROM direct_standardisation WHERE standard = 'esp2013'")
+    assert list(ours.to_age) == [65] * 6
+    assert list(ours.standardised_rate) == approx([np.average(rates(), None, ESP)] * 6, rel=0.01)
 
 
 def test_loading_again_with_a_plus_opens_the_group(con):

@@ -141,6 +141,14 @@ def test_what_needs_no_life_table_or_no_open_group_is_still_given(coarse):
         value(coarse, gap, MEN, "APART/2012/male", 85)
 
 
+def test_a_first_group_that_hides_many_infant_deaths_is_doubted(denmark):
+    denmark.register(
+        "own", table([0, 3, *range(5, 100, 5)], mx=[0.08, *[0.012] * 19, 0.4], stratum=1)
+    )
+    first = "SELECT unreliable FROM life_table_from('own') WHERE age = 0"
+    assert value(denmark, first).startswith("coarse ages")
+
+
 def test_the_bound_worked_by_hand(denmark):
     """Rates alone, open at 80 with 10 years to live: half of (0.025 + 0.7 * 0.035) * 1000 / 17."""
     denmark.register("old", table([80], mx=0.1, stratum="s"))

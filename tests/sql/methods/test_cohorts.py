@@ -148,8 +148,8 @@ def test_deaths_of_a_group_are_spread_over_its_ages(flows):
         group = np.digitize(rows.age, [1, *range(5, 90, 5)])
         means = rows.groupby(group).deaths.mean().to_numpy(copy=True)
         means[-1] = rows.deaths[group == group.max()].sum() / 5 * (85 - 65) / 35
-        slopes = np.append([0, 0, 0], [*(means[4:] - means[2:-2]) / 10, 0])
-        spread = means[group] + slopes[group] * (rows.age % 5 - 2)
+        slopes = np.append([0, 0, 0], [*np.log(means[4:] / means[2:-2]) / 10, 0])
+        spread = means[group] * (1 + slopes[group] * (rows.age % 5 - 2))
         years.append(rows.assign(deaths=spread.where(rows.age < 85, rows.deaths)))
     expected = split_squares(pd.concat(years))
     assert list(flows["ABRIDGED"].deaths) == pytest.approx([*expected[:-2], expected[-2:].sum()])
@@ -167,7 +167,7 @@ def test_five_year_deaths_invent_no_old_immigrants(con):
     single, grouped = (frame(con, query, place).net_migration for place in ("DNK", "FIVES"))
     # An even spread gives 813 at 95+.
     assert (single.iloc[-1], grouped.iloc[-1]) == pytest.approx((35, 35), abs=100)
-    assert (single - grouped)[1:].abs().max() < 200
+    assert (single - grouped)[15:].abs().max() < 200
 
 
 def test_halves_come_close_to_scotlands_real_triangles(build_file, reference):

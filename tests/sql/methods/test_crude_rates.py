@@ -30,7 +30,7 @@ def invented(build_file):
         broad("Home", [0, 5, 90], [0, 500, 900]),
         broad("Ghosts", [1, 2, 3], [100, 0, 100]),
         broad("Hole", [1, np.nan, 3], 100),
-        table([15, 65], "Adults", deaths=[5, 9], exposure=1000),
+        table(["15", "65+"], "Adults", deaths=[5, 9], exposure=1000),
         table([0], "BG2000", deaths=115_087, exposure=8_170_000),
         table([0], "BG2007", deaths=113_004, exposure=7_660_000),
         table(ABRIDGED, "Rates", mx=plausible_rates(ABRIDGED)),

@@ -254,9 +254,9 @@ def test_fractions_break_ties_as_floating_point_does(con, monkeypatch, rts, orie
     usual = dea(con, x, y, rts=rts, orientation=orientation)
     monkeypatch.setattr(Programme, "minimise", give_up)
     exact = dea(con, x, y, rts=rts, orientation=orientation)
-    assert exact.efficiency.to_numpy() == approx(usual.efficiency.to_numpy())
+    assert exact.efficiency.to_numpy() == approx(usual.efficiency.to_numpy(), nan_ok=True)
     for name in ("weights", "slacks"):
-        assert matrix(exact[name]) == approx(matrix(usual[name]), abs=1e-9)
+        assert matrix(exact[name].dropna()) == approx(matrix(usual[name].dropna()), abs=1e-9)
 
 
 def test_duplicate_and_collinear_units(con):

@@ -63,6 +63,13 @@ def test_person_years_are_not_taken_for_survivors(denmark, tmp_path, columns):
     assert value(denmark, query, str(tmp_path / "table.csv")) == approx(rows.qx[0], abs=1e-5)
 
 
+def test_a_load_tells_capitals_from_small_letters(denmark, con):
+    names = {"qx": "q_x", "lx": "l_x", "Lx": "L_x", "Tx": "T_x"}
+    rows = printed(denmark, ABRIDGED[:15])[[*KEYS, *names]].rename(columns=names)
+    pydemo.load(con, rows.drop(columns="q_x"))
+    assert first_ex(con, WOMEN) == approx(82.03, abs=0.02)
+
+
 def test_person_years_alone_are_refused(denmark):
     denmark.register("own", printed(denmark, ABRIDGED)[[*KEYS, "Lx"]])
     with pytest.raises(duckdb.Error, match="Lx is taken for person-years"):

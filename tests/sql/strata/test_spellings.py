@@ -20,7 +20,7 @@ def test_a_load_refuses_a_second_spelling(con):
     pydemo.load(con, BY_CAUSE, "census")
     for old, new in (
         ("Lung cancer", "lung cancer"),
-        ("Lung cancer", "LungCancer"),
+        ("Lung cancer", "Lung_cancer"),
         ("São Tomé", "SÃO TOMÉ"),
         ("Urban", "urban"),
     ):
