@@ -88,8 +88,8 @@ def _batches(
         batches[name, len(midpoints[row]), len(at_risk[row]) > 0].append(row)
     for (name, _, counted), rows in batches.items():
         deaths = np.array([values[row] for row in rows])
-        weights = np.array([at_risk[row] for row in rows]) if counted else 1.0 * (deaths > 0)
-        weights = np.where(np.isnan(deaths + weights), 0, weights)
+        given = np.array([at_risk[row] for row in rows]) if counted else deaths > 0
+        weights = np.where(np.isnan(deaths + given), 0, given).astype(np.float64)
         ages = np.array([midpoints[row] for row in rows])
         yield name, rows, Observed(ages, np.where(weights > 0, deaths, 0), weights, counted)
 

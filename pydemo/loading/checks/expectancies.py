@@ -57,8 +57,10 @@ def _grid(table: dict[Key, Series], stratum: Stratum) -> Integers:
 
 
 def _on_grid(series: Series | None, ages: Integers) -> Floats | None:
-    if series is None or np.array_equal(series.spans, ages):
-        return series and series.amounts
+    if series is None:
+        return None
+    if np.array_equal(series.spans, ages):
+        return series.amounts
     by_age = dict(zip(series.spans.tolist(), series.amounts.tolist(), strict=True))
     return np.array([by_age.get(age, np.nan) for age in ages.tolist()])
 

@@ -89,7 +89,7 @@ def _growth(survivors: Floats, data: Observed, bounds: Floats) -> float:
 def _carried_on(law: Law, fit: Fit, last_age: float) -> Closure:
     if not fit.converged:
         return Closure(False, fit.note)
-    rates = _curve(law, fit, np.arange(_OLDEST + 1) + 0.5)
+    rates = _curve(law, fit, np.arange(0.5, _OLDEST + 1, dtype=np.float64))
     if rates[-1] <= rates[-2] and rates[-1] < 0.99:
         return Closure(False, "The fitted rates do not rise with age.")
     if last_age >= _FLAT_FROM:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from helpers import ABRIDGED, frame, plausible_rates, table
 from pytest import approx
+from scipy.integrate import quad
 
 
 def tables(con, schedules, options=""):
@@ -84,6 +85,21 @@ def test_greville(denmark):
     assert [own.ax[1] for own in found] == approx(list(cases.values()), abs=1e-5)
 
 
+def test_greville_from_q_takes_reed_and_merrells_rates(denmark):
+    m = 0.1 * np.exp([-0.5, 0, 0.5])
+    [ours] = tables(denmark, [table([75, 80, 85, 90], qx=[*-np.expm1(-5 * m - m * m), 1])])
+    assert ours.ax[1] == approx(2.5, rel=1e-9)
+
+
+def test_an_extrapolated_logit_rises_by_at_least_5_per_cent_a_year(denmark):
+    [ours] = tables(denmark, [table([99, 100], qx=[-np.expm1(-0.85), 1])])
+
+    def hazard(years):
+        return 1 / (1 + 0.15 / 0.85 * np.exp(-0.05 * (years + 0.5)))
+
+    assert ours.ax[1] == approx(quad(lambda t: np.exp(-quad(hazard, 0, t)[0]), 0, 50)[0], rel=1e-3)
+
+
 def test_q_levels_off_until_a_constant_hazard_passes_it(denmark):
     cases = {0.3: 1.5 / 1.75, 0.39: 1 - np.exp(-2), 0.41: 1 - np.exp(-2.05)}
     found = tables(denmark, [table([5, 10], mx=[m, 0.1]) for m in cases])
@@ -107,12 +123,21 @@ def test_wide_groups_against_the_integral_of_a_modern_schedule(denmark, measure)
     assert [own.ax[0] / own.n[0] for own in found] == approx(truths, abs=0.085)
 
 
-def test_the_model_for_wide_groups_worked_by_hand(denmark):
-    """Ages 0-64 at 0.003: senescence weighs 0.64002, childhood 2.2 and the background 3.575."""
-    level = 0.195 / (0.64002 + 5.775)
-    tilt = (0.64002 * 0.372205 + 2.2 * level * (1 / 65 - 0.5)) / (0.64002 + 5.775 * level)
-    [ours] = tables(denmark, [table([0, 65], mx=[0.003, 0.06])])
-    assert ours.qx[0] == approx(1 - np.exp(-0.195 / (1 - 0.195 * tilt)), rel=1e-6)
+@pytest.mark.parametrize(
+    ("first", "end", "m", "childhood"),
+    [(0, 65, 0.003, 2.2), (1, 15, 0.01, 0.5), (65, 105, 0.06, 0)],
+)
+def test_the_model_for_wide_groups_by_integration(denmark, first, end, m, childhood):
+    n = end - first
+    senescent = quad(lambda x: 0.14 * np.exp(0.12 * (x - 70)), first, end)[0]
+    moment = quad(lambda x: 0.14 * np.exp(0.12 * (x - 70)) * (x - first), first, end)[0]
+    level = n * m / (senescent + childhood + 0.055 * n)
+    centre = (moment + level * (childhood + 0.055 * n * n / 2)) / (
+        senescent + level * (childhood + 0.055 * n)
+    )
+    hazard = n * m / max(1 - m * (centre - n / 2), 1 / 4)
+    [ours] = tables(denmark, [table([first, end], mx=[m, 0.5])])
+    assert -np.log1p(-ours.qx[0]) == approx(hazard)
 
 
 def test_a_higher_rate_never_gives_a_longer_life(denmark):

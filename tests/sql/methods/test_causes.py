@@ -278,3 +278,9 @@ def test_refusals_where_the_optimiser_sees_that_a_file_has_no_causes(denmark, co
         for connection, message in ((denmark, "has no causes of death"), (con, "is no stratum")):
             with pytest.raises(duckdb.InvalidInputException, match=message):
                 value(connection, f"SELECT count(*) FROM {call}", "DNK/2012/male")
+
+
+def test_causes_may_exceed_their_total_by_a_millionth(con):
+    for area, excess in (("near", 9e-7), ("over", 2e-6)):
+        pydemo.load(con, rates(area, RATES, a=RATES / 2, b=RATES * (0.5 + excess)))
+    assert value(con, "SELECT area FROM data_problem WHERE kind = 'causes_exceed_total'") == "over"

@@ -56,6 +56,8 @@ def work(build_file):
         "CHILDREN": [grouped(danes().query("age < 15"), [0, 1, 5, 10])],
         "YOUTH": [grouped(danes().query("age < 20"), range(0, 20, 5))],
         "ELDERS": [grouped(danes().query("age < 80"), range(40, 80, 5))],
+        "FULL OPEN": [table([50, 55, 60], year=2012, deaths=20, exposure=[900, 800, 1001])],
+        "FULL": [table([50, 55, 60], year=2012, deaths=20, exposure=[900, 800, 999])],
         "LOST": [as_ranges(grouped(danes().query("age < 85"), range(0, 85, 5)))],
     }
     path = build_file(*(own.assign(area=area) for area in tables for own in tables[area]))
@@ -127,7 +129,7 @@ def test_they_can_be_pooled(work):
 def test_a_guess_is_a_warning_and_a_lost_open_group_an_error(work):
     query = "SELECT area, list(DISTINCT kind) FROM data_problem WHERE severity <> 'note' GROUP BY 1"
     kinds = dict(work.execute(query).fetchall())
-    assert kinds["BARE"] == kinds["SINGLE"] == ["taken_as_closed"]
+    assert kinds["BARE"] == kinds["SINGLE"] == kinds["FULL"] == ["taken_as_closed"]
     assert kinds["OPEN"] == kinds["TRULY OPEN"] == ["open_age_too_low"]
     assert kinds["LOST"] == ["missing_deaths"]
     assert not kinds.keys() & {"RANGES", "CAUSES", "MX", "STANDARD RANGES", "TOTAL RANGES"}

@@ -153,3 +153,12 @@ def test_the_bound_worked_by_hand(denmark):
     """Rates alone, open at 80 with 10 years to live: half of (0.025 + 0.7 * 0.035) * 1000 / 17."""
     denmark.register("old", table([80], mx=0.1, stratum="s"))
     assert value(denmark, "SELECT unreliable FROM life_table_from('old')").endswith("1.5 years")
+
+
+def test_an_extrapolated_open_group_is_15_per_cent_in_doubt(denmark):
+    denmark.register("own", table([64, 65], qx=[0.01, 1], stratum=1))
+    last = frame(denmark, "FROM life_table_from('own') WHERE age = 65").iloc[0]
+    assert last.unreliable == (
+        f"coarse ages: ex may be off by up to {np.ceil(1.5 * last.ex) / 10} years; "
+        "open group extrapolated"
+    )

@@ -155,6 +155,20 @@ def test_deaths_of_a_group_are_spread_over_its_ages(flows):
     assert list(flows["ABRIDGED"].deaths) == pytest.approx([*expected[:-2], expected[-2:].sum()])
 
 
+def test_four_fifths_of_the_deaths_under_five_are_infants(con):
+    """Of the first year's deaths, only 85% of the infants' are of children born in the step."""
+    rows = [
+        pd.DataFrame({"area": "X", "year": year, "sex": "male", "age": range(0, 55, 5)}).assign(
+            population_jan1=1000, deaths=[100 * (year == 2000), *[0] * 10]
+        )
+        for year in range(2000, 2006)
+    ]
+    births = pd.DataFrame({"area": "X", "year": range(2000, 2005), "sex": "male", "births": 200})
+    pydemo.load(con, [*rows, births])
+    found = frame(con, "FROM cohort_flows('X', 2000, 2005, sex := 'male')")
+    assert list(found.deaths[:2]) == pytest.approx([68, 32])
+
+
 def test_five_year_deaths_invent_no_old_immigrants(con):
     deaths, people = (
         pd.read_csv(resources.SEED / f"denmark_{name}.csv").query("year >= 2008 & sex == 'male'")

@@ -114,3 +114,13 @@ def test_warning_is_for_heaping_and_not_for_chance(censuses, denmark):
     assert "has population heaped on ages that end in 0 or 5" in warned.message[1]
     assert value(censuses, "SELECT max(whipple) FROM age_heaping WHERE area = 'town'") > 140
     assert value(denmark, "SELECT count(*) FROM data_problem WHERE kind = 'age_heaping'") == 0
+
+
+def test_the_united_nations_grades_on_either_side_of_each_limit(denmark):
+    indices = [index for limit in (105, 110, 125, 175) for index in (limit - 0.1, limit)]
+    query = "SELECT list_transform(?, lambda index: internal.whipple_grade(index))"
+    [(grades,)] = denmark.execute(query, [indices]).fetchall()
+    assert grades == [
+        *("highly accurate", "fairly accurate", "fairly accurate", "approximate"),
+        *("approximate", "rough", "rough", "very rough"),
+    ]

@@ -140,6 +140,7 @@ def test_reasons(con):
         "vague": table([95, 100], deaths=[10, 2], exposure=[9000, 40]),
         "excess": table([90, 91, 92], deaths=[10, 21, 2500], exposure=[9000, 20, 5000]),
         "country": table([90, 95, 100], deaths=[5400, 4500, 3], exposure=[9000, 5000, 2]),
+        "few": table([90, 95, 100], deaths=[5400, 3000, 3], exposure=[9000, 5000, 2]),
         "rates": table(ABRIDGED, mx=plausible_rates(ABRIDGED)),
     }
     pydemo.load(con, [rows.assign(area=area) for area, rows in tables.items()])
@@ -150,7 +151,8 @@ def test_reasons(con):
     assert reasons["vague", 95] == "interval wider than 20 years"
     assert reasons["excess", 90] == "more deaths than people at age 91"
     assert reasons["excess", 92] is reasons["country", 90] is None
-    assert reasons["country", 100] == "more deaths than people at age 100"
+    # Of those aged 90, 0.0025 reach 100 here, and 0.0006 in the country.
+    assert reasons["country", 100] == reasons["few", 90] == "more deaths than people at age 100"
     assert reasons["rates", 0] == "no counted deaths to give an interval"
 
     gap = "SELECT list((age, se IS NULL, unreliable) ORDER BY age) FROM life_expectancy_gap(?, ?)"

@@ -145,3 +145,15 @@ def test_horiuchi_by_cause_equals_the_papers_sum_over_many_steps(invented):
     ours = frame(invented, "FROM horiuchi_by_cause(?, ?, measure := 'e_dagger')", *PAIR)
     assert ours.contribution.tolist() == approx(expected.T.ravel(), abs=1e-5)
     assert abs(ours.residual).max() < 1e-6
+
+
+def test_even_deaths_and_a_peak_in_childhood(con):
+    even = table([60, 65, 70, 75], "even", lx=[4, 3, 2, 1], ax=2.5)
+    deaths = np.array([1, 40, 2, 10, 20, 10, 2, 1])
+    peaked = table(range(0, 40, 5), "peaked", lx=deaths[::-1].cumsum()[::-1], ax=2.5)
+    pydemo.load(con, [even, peaked])
+    found = frame(con, "FROM lifespan_variation").set_index("area")
+    # Uniform over 15 years for three in four; for the rest, 15 and an exponential of mean 2.5.
+    mean_square = 0.75 * 15**2 / 3 + 0.25 * (17.5**2 + 2.5**2)
+    assert found.sd["even"] == approx(np.sqrt(mean_square - 10**2))
+    assert found.modal_age["peaked"] == approx(22.5)

@@ -124,7 +124,7 @@ def test_a_table_ends_where_its_survivors_do(con):
         ([GOOD[:60]], "open_rate_too_low"),
         ([RATES.assign(ax=0.5)], "open_ax_doubtful"),
         ([table(range(86), qx=0.1, ax=0.5)], "open_ax_doubtful"),
-        ([changed(counts(ABRIDGED), 0, exposure=2000).drop(1)], "few_children"),
+        ([changed(counts(ABRIDGED), 0, exposure=3900).drop(1)], "few_children"),
         ([changed(GOOD, 70, deaths=0)], "odd_zero"),
         (
             [
