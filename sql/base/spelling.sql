@@ -1,4 +1,5 @@
--- What two spellings of one name share: all but case, spaces, underscores and how accents are encoded.
+-- What two spellings of one name share: all but case, spaces, underscores and how accents are
+-- encoded.
 CREATE MACRO internal.spelling_key(given_name) AS
 regexp_replace(lower(nfc_normalize(given_name)), '[_\s\p{Z}\x{200B}\x{FEFF}]', '', 'g');
 

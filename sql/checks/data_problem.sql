@@ -43,15 +43,14 @@ saved_labels AS (
 ),
 
 strata AS MATERIALIZED (
-    SELECT COLUMNS('^(stratum|schedule_id|sex|ages|count_ages|deaths|exposure|refusal|grid_errors)$')
+    SELECT COLUMNS('^(stratum|schedule_id|sex|(count_)?ages|deaths|exposure|refusal|grid_errors)$')
     FROM internal.strata_near('saved_labels')
 ),
 
 kept AS MATERIALIZED (SELECT * FROM internal.kept_schedules('strata')),
 
 names AS (
-    SELECT DISTINCT
-        dataset, area, subgroup, year, year_to, sex, cause -- noqa: LT09
+    SELECT DISTINCT dataset, area, subgroup, year, year_to, sex, cause -- noqa: LT09
     FROM internal.input_row
 ),
 

@@ -53,9 +53,9 @@ CREATE MACRO internal.is_coarse(error_in_years) AS error_in_years > 0.5;
 
 CREATE MACRO internal.is_too_coarse(error_in_years) AS error_in_years > 5;
 
--- Only such counts are refused for their grid. Rates alone may be a life table's own, and then right
--- on any grid; one exposure at all ages is a way to write rates; and a table that ends in childhood
--- is read for its q and l.
+-- Only such counts are refused for their grid. Rates alone may be a life table's own, and then
+-- right on any grid; one exposure at all ages is a way to write rates; and a table that ends in
+-- childhood is read for its q and l.
 CREATE MACRO internal.are_real_counts(table_basis, age_list, exposure_list) AS
 table_basis = 'counts' AND age_list[-1] NOT BETWEEN 1 AND 20
 AND (list_min(exposure_list) < list_max(exposure_list) OR len(age_list) = 1);

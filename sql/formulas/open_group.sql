@@ -56,9 +56,11 @@ placed AS (
         coalesce(CASE
             WHEN basis = 'counts' THEN internal.counted_open_position(source_ages, deaths, exposure)
             WHEN basis = 'lx' THEN filled_to
-            WHEN basis = 'qx' THEN least(len(known), if(
-                list_min(known[certain_at:]) = 1 OR source_ages[certain_at] >= 100, certain_at, NULL
-            ))
+            WHEN
+                basis = 'qx'
+                AND (list_min(known[certain_at:]) = 1 OR source_ages[certain_at] >= 100)
+                THEN least(len(known), certain_at)
+            WHEN basis = 'qx' THEN len(known)
             WHEN given_ax[-1] IS NULL AND source_ages[filled_to] >= 90 AND source_ages[-1] > 95
                 THEN filled_to
         END, len(source_ages)) AS open_at

@@ -31,12 +31,10 @@ implied AS (
         *,
         list_transform(cells, lambda cell, i: CASE
             WHEN cell.p = 0 THEN cell.e
-            -- Below a closed last group, ex tells what its survivors have left.
-            WHEN cell.n IS NULL THEN coalesce(cell.e, if(
-                cells[i - 1].p > 0,
-                (cells[i - 1].e - cells[i - 1].n * (1 + cells[i - 1].p) / 2) / cells[i - 1].p,
-                NULL
-            ))
+            WHEN cell.n IS NULL AND cell.e IS NOT NULL THEN cell.e
+            -- The ex of a closed last group tells what its survivors have left.
+            WHEN cell.n IS NULL AND cells[i - 1].p > 0
+                THEN (cells[i - 1].e - cells[i - 1].n * (1 + cells[i - 1].p) / 2) / cells[i - 1].p
             WHEN cell.n > 5 AND cell.p <= 0.98
                 THEN (cell.e - cell.p * (cell.n + cells[i + 1].e)) / (1 - cell.p)
         END) AS implied_ax

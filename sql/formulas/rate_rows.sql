@@ -1,7 +1,7 @@
 -- From one row per schedule to one per schedule and age, each beside its neighbours' rates.
 -- In: area, schedule_id, sex, basis, is_published (the schedule is a life table's own), and the
--- lists ages, deaths, exposure, published (mx, qx or lx, as the basis says) and given_ax. Lists that
--- the basis does not use may be NULL.
+-- lists ages, deaths, exposure, published (mx, qx or lx, as the basis says) and given_ax. Lists
+-- that the basis does not use may be NULL.
 CREATE MACRO internal.rate_rows(schedule_relation) AS TABLE
 WITH as_rates_or_risks AS (
     SELECT

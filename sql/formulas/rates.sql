@@ -75,7 +75,8 @@ with_ax AS (
                         n * tilt + internal.constant_hazard_ax(mean_hazard, n), constant_ax / 10
                     )
             WHEN risk IS NOT NULL OR n * hazard <= 1 THEN rule_ax
-            -- A rule would reach q = 1. So q stops at 1 - exp(-2), until a constant hazard passes it.
+            -- A rule would reach q = 1. So q stops at 1 - exp(-2), until a constant hazard passes
+            -- it.
             ELSE least(rule_ax, greatest(constant_ax, n + 1 / hazard - n / (1 - exp(-2))))
         END AS ax
     FROM with_mean_hazard
@@ -104,7 +105,8 @@ SELECT
     ax,
     given_ax IS NOT NULL AS ax_given,
     CASE
-        WHEN growth + ax IS NULL OR (given_ax IS NOT NULL AND (basis <> 'counts' OR n IS NULL)) THEN 0
+        WHEN growth + ax IS NULL THEN 0
+        WHEN given_ax IS NOT NULL AND (basis <> 'counts' OR n IS NULL) THEN 0
         WHEN n IS NOT NULL THEN internal.closed_leeway(age, n, ax - constant_ax, growth)
         WHEN basis IN ('qx', 'lx') THEN 0.15 * ax
         WHEN is_published THEN 0

@@ -1,11 +1,12 @@
 -- A group's part in the variance of the years ahead, of which `share` count. It is Chiang's, with
--- Silcocks's term for the open group. Chiang's holds a fixed, and falls far short once n m passes 1;
--- there the rate's Poisson variance is carried through a constant hazard.
+-- Silcocks's term for the open group. Chiang's holds a fixed, and falls far short once n m passes
+-- 1; there the rate's Poisson variance is carried through a constant hazard.
 CREATE MACRO internal.variance_term(l, m, q, a, width, share, next_years, death_count) AS
 l * l * CASE
     WHEN width IS NULL THEN pow(a * share, 2) / nullif(death_count, 0)
     WHEN death_count = 0 THEN 0
-    WHEN width * m <= 1 THEN pow((width - a) * share + next_years, 2) * q * q * (1 - q) / death_count
+    WHEN width * m <= 1
+        THEN pow((width - a) * share + next_years, 2) * q * q * (1 - q) / death_count
     WHEN q = 1 THEN pow(a * share, 2) / death_count
     ELSE pow(
         internal.constant_hazard_ax(-ln(1 - q) / width, width) * q * share

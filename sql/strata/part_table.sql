@@ -34,7 +34,8 @@ WITH asked AS (
 )
 
 SELECT * FROM internal.up_to('asked', end_age)
-WHERE if(refusal IS NULL, internal.ages_between(ages, NULL, end_age, stratum) <> [], error(refusal));
+WHERE
+    if(refusal IS NULL, internal.ages_between(ages, NULL, end_age, stratum) <> [], error(refusal));
 
 -- internal.counted_rows below an exact age, if one is given, with the years lived before it.
 CREATE MACRO internal.counted_rows_to(strata_relation, highest) AS TABLE

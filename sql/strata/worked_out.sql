@@ -30,14 +30,16 @@ SELECT
     list(COLUMNS('^(mx|qx|ax|lx|Tx)$')),
     list({ 'age': age, 'n': n, 'fault': fault }) FILTER (WHERE fault IS NOT NULL) AS faults,
     list({
-        'years': internal.years_in_doubt(leeway, lx, qx, ax, n, nLx, Tx) / 100000, 'age': age, 'n': n
+        'years': internal.years_in_doubt(leeway, lx, qx, ax, n, nLx, Tx) / 100000,
+        'age': age,
+        'n': n
     }) FILTER (WHERE leeway > 0) AS any_errors
 FROM internal.with_person_years('survivors')
 GROUP BY area, schedule_id;
 
 -- One row per stratum, with its life table as lists from a radix of 100,000, or with the
--- `obstacles` to one. `grid_errors` has each group's part in the error of a coarse table. Where only
--- the width or the end of its groups stands in the way, the lists are in `part_table`.
+-- `obstacles` to one. `grid_errors` has each group's part in the error of a coarse table. Where
+-- only the width or the end of its groups stands in the way, the lists are in `part_table`.
 CREATE MACRO internal.worked_out(row_relation) AS TABLE
 WITH together AS (
     SELECT
@@ -60,7 +62,7 @@ ordered AS (
         list_sum(list_transform(any_errors, lambda one: one.years)) AS grid_error,
         list_max(any_errors) AS worst,
         coalesce(
-            len(faults) = 1 AND faults[1].n IS NULL AND faults[1].fault ^@ 'missing_'
+            len(faults) = 1 AND faults[1].n IS NULL AND starts_with(faults[1].fault, 'missing_')
             AND len(ages) > 1, FALSE
         ) AS lacks_only_the_end,
         closed_at IS NOT NULL AND lacks_only_the_end AS is_closed

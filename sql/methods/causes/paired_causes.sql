@@ -41,18 +41,22 @@ cause_pairs AS (
         list_max(cause_dx1[-1] || cause_dx2[-1]) > 0 AS has_remainder
     FROM internal.met(
         'cause_sides', cause_ages1, cause_ages2, 'The causes'' grid of ',
-        coalesce(refusal1, refusal2, cause_refusal1, cause_refusal2, base || ' and ' || other
-        || ' have ' || internal.cause_spelt_twice(listed_causes1 || listed_causes2), if(
-            list_intersect(ages1, ages2) = []
-            OR list_min(list_intersect(ages1, ages2))
-            = list_min(list_intersect(cause_ages1, cause_ages2)),
-            NULL,
-            format(
-                'The life tables meet at age {}, where a group of causes does not start on both '
-                || 'sides. Load the causes on age groups that share this boundary.',
-                list_min(list_intersect(ages1, ages2))
+        coalesce(
+            refusal1, refusal2, cause_refusal1, cause_refusal2,
+            base || ' and ' || other || ' have '
+            || internal.cause_spelt_twice(listed_causes1 || listed_causes2),
+            if(
+                list_intersect(ages1, ages2) = []
+                OR list_min(list_intersect(ages1, ages2))
+                = list_min(list_intersect(cause_ages1, cause_ages2)),
+                NULL,
+                format(
+                    'The life tables meet at age {}, where a group of causes does not start on '
+                    || 'both sides. Load the causes on age groups that share this boundary.',
+                    list_min(list_intersect(ages1, ages2))
+                )
             )
-        ))
+        )
     )
 ),
 

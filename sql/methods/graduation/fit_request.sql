@@ -10,9 +10,11 @@ CASE law_name
 END;
 
 -- internal.observed_schedule with checked options, and the positions `low` to `high` of the groups
--- to fit. The open group is never among them: its rate belongs to no one age. A closure starts at 80
--- or, where that leaves it under three groups, 20 years below the open one.
-CREATE MACRO internal.fit_request(label, law, from_age, to_age, penalty, is_closure := FALSE) AS TABLE
+-- to fit. The open group is never among them: its rate belongs to no one age. A closure starts at
+-- 80 or, where that leaves it under three groups, 20 years below the open one.
+CREATE MACRO internal.fit_request(
+    label, law, from_age, to_age, penalty, is_closure := FALSE
+) AS TABLE
 WITH request AS (
     SELECT
         law::VARCHAR AS asked_law,

@@ -35,7 +35,8 @@ joined AS (
             closing_law,
             ages[low:],
             list_append(
-                coalesce(deaths, rates)[low:-2], if(ages[-1] > 95, NULL, coalesce(deaths, rates)[-1])
+                coalesce(deaths, rates)[low:-2],
+                if(ages[-1] > 95, NULL, coalesce(deaths, rates)[-1])
             ),
             exposure[low:],
             final_age

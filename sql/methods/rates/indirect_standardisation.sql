@@ -43,24 +43,28 @@ pairs AS (
         rate_refusal1,
         internal.no_counts(stratum2, count_ages2),
         CASE
-            WHEN len(list_intersect(rate_bounds1, given_ages2)) < 2
+            WHEN
+                len(list_intersect(rate_bounds1, given_ages2)) < 2
                 OR count_ages2[1] NOT IN rate_bounds1
                 THEN format(
                     'The exposure of {} and the death rates of {} need two or more age groups in '
                     || 'common, from age {}. Load them on such groups.',
                     stratum2, stratum1, count_ages2[1]
                 )
-            WHEN coalesce(rate_end1, if(seeming_end1 IN given_ages2, seeming_end1, NULL))
+            WHEN
+                coalesce(rate_end1, if(seeming_end1 IN given_ages2, seeming_end1, NULL))
                 < coalesce(people_end2, likely_end2, 999)
                 THEN format(
                     '{} has no death rates from age {} on, where {} has people. Choose a base '
                     || 'that covers all its ages.',
                     stratum1, coalesce(rate_end1, seeming_end1), stratum2
                 )
-            WHEN is_not_open1 AND coalesce(rate_end1, seeming_end1) IS NULL
+            WHEN
+                is_not_open1 AND coalesce(rate_end1, seeming_end1) IS NULL
                 AND given_ages2[-1] > rate_ages1[-1]
                 THEN internal.end_unknown(stratum1, rate_ages1[-1])
-            WHEN is_cut_off2 AND people_end2 IS NULL AND rate_bounds1[-1] > given_ages2[-1]
+            WHEN
+                is_cut_off2 AND people_end2 IS NULL AND rate_bounds1[-1] > given_ages2[-1]
                 AND NOT coalesce(likely_end2 IN rate_bounds1, FALSE)
                 THEN internal.end_unknown(stratum2, given_ages2[-1])
             WHEN people_end2 NOT IN rate_bounds1

@@ -56,7 +56,8 @@ WHERE internal.unless_refused(CASE
             'There is no standard ''', found.standard, '''. Choose esp2013, who2000, or the label ',
             'of a stratum that has population or exposure.'
         )
-    WHEN list_count(weights[:-2]) < len(ages) - 1
+    WHEN
+        list_count(weights[:-2]) < len(ages) - 1
         OR (weights[-1] IS NULL AND internal.closed_end(ages, NOT is_said_open) IS NULL)
         THEN found.standard || ' has a missing value in its population. Add it and load again.'
 END);

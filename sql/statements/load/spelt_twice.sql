@@ -1,14 +1,13 @@
 -- The first new name that differs from another only in case or spacing. The causes of a stratum
 -- that is being replaced are on their way out.
 WITH stored AS (
-    SELECT DISTINCT
-        dataset, area, subgroup, year, year_to, sex, measure, cause -- noqa: LT09
+    SELECT DISTINCT dataset, area, subgroup, year, year_to, sex, measure, cause -- noqa: LT09
     FROM internal.input_row
 ),
 
 every_name AS (
     SELECT DISTINCT
-        dataset, -- noqa: LT09
+        dataset,
         area,
         subgroup,
         if($replace AND (
@@ -16,7 +15,10 @@ every_name AS (
                 internal.place_label(dataset, area, subgroup), year, year_to, sex
             ),
             measure
-        ) IN (SELECT (stratum, measure) FROM pydemo_series WHERE cause <> ''), '', cause) AS cause,
+        ) IN (
+            SELECT (stratum, measure) FROM pydemo_series
+            WHERE cause <> ''
+        ), '', cause) AS cause,
         NULL AS position
     FROM stored
     UNION ALL
