@@ -2,15 +2,16 @@
 CREATE MACRO internal.strict_sum(terms) AS
 if(list_count(terms) = len(terms), list_sum(terms), NULL);
 
--- Counts summed to a coarser grid, whose every age is one of theirs.
+-- Counts summed to a coarser grid, whose every age is one of theirs. The slices come first, as
+-- a macro's argument is planned anew wherever it is named.
 CREATE MACRO internal.summed_to_grid(amount_list, age_list, grid_list) AS
 CASE
     WHEN age_list = grid_list THEN amount_list
-    ELSE list_transform(grid_list, lambda bound, i: internal.strict_sum(list_slice(
+    ELSE list_transform(list_transform(grid_list, lambda bound, i: list_slice(
         amount_list,
         list_position(age_list, bound),
         coalesce(list_position(age_list, grid_list[i + 1]) - 1, -1)
-    )))
+    )), lambda group_terms: internal.strict_sum(group_terms))
 END;
 
 -- Lists added up term by term; sorted first, so that their order cannot change the last digit.

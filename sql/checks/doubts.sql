@@ -50,7 +50,24 @@ signs AS (
                 )))
             ))[1],
             NULL
-        ) AS doubled_cause
+        ) AS doubled_cause,
+        -- Deaths that are given only by cause are judged in their sum.
+        list_append(list_transform(contents, lambda one: {
+            'measure': one.measure,
+            'heaping': if(
+                one.cause = ''
+                AND one.measure IN ('deaths', 'exposure', 'population', 'population_jan1'),
+                one.heaping,
+                NULL
+            )
+        }), {
+            'measure': 'deaths',
+            'heaping': if(
+                internal.of_measure(contents, 'deaths')[1].cause <> '',
+                internal.adult_heaping(deaths, count_ages),
+                NULL
+            )
+        }) AS heaped
     FROM counted
 )
 
@@ -113,20 +130,13 @@ SELECT
                 'has causes only up to age {}+, so their shares there hold at all older ages. If '
                 || 'nobody older died of them, add rows with 0 deaths.', cause_ages[-1]
             )
-        ),
-        internal.heaping_finding('deaths', if(
-            internal.of_measure(contents, 'deaths')[1].cause <> '',
-            internal.adult_heaping(deaths, count_ages),
-            NULL
-        ))
+        )
     ], list_transform(lacking_ages, lambda lacking: internal.finding(
         TRUE, lacking, 'warning', 'age_only_in_other_sex', format(
             'has no group that starts at age {}, though the other sex has. If rows are lost, add '
             || 'them and load again with --replace.', lacking
         )
-    )), list_transform(contents, lambda one: if(
-        one.cause = '' AND one.measure IN ('deaths', 'exposure', 'population', 'population_jan1'),
-        internal.heaping_finding(one.measure, one.heaping),
-        NULL
+    )), list_transform(heaped, lambda one: (
+        internal.heaping_finding(one.measure, one.heaping)
     ))) AS doubts
 FROM signs;

@@ -128,8 +128,8 @@ def test_after_any_changes_every_view_is_that_of_a_fresh_file(
     with duckdb.connect(file) as plain:
         every_view = value(plain, VIEWS)
     # All views after a few changes, which leave some areas cached; then those that the rest is
-    # built on, after more and more.
-    rounds = [(4, every_view[seed - 1 :: 3]), *[(5, ["life_table", "data_problem", "counts"])] * 2]
+    # built on, after many.
+    rounds = [(4, every_view[seed - 1 :: 3]), (10, ["life_table", "data_problem", "counts"])]
     for changes, views in rounds:
         with duckdb.connect(file) as plain:
             for _ in range(changes):

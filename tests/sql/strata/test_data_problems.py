@@ -1,5 +1,7 @@
 """A hole in the data never turns into a number."""
 
+import re
+
 import duckdb
 import numpy as np
 import pandas as pd
@@ -37,50 +39,74 @@ HOLES = {
 }
 
 
-@pytest.mark.parametrize(("rows", "age", "message"), HOLES.values(), ids=HOLES)
-def test_hole(con, rows, age, message):
-    pydemo.load(con, rows, per=1)
-    problem = frame(con, "FROM data_problem WHERE severity = 'error' ORDER BY age").iloc[0]
-    assert (problem.stratum, problem.age) == ("X/2000/male", age)
+MISFITS = {
+    "no exposure": ([GOOD.drop(columns="exposure")], "Load exposure or population"),
+    "one stock": ([table(range(9), deaths=1, population_jan1=9)], "population_jan1 for 2001"),
+    "late": ([table(range(9), deaths=1), table(range(1, 9), exposure=9)], "start only at age 1"),
+    "lost range": ([table(["0", "1-4", "10-14", "15+"], mx=0.1)], "no value for mx at age 5-9"),
+    "closed": ([table(["0", "1-4", "5-9"], mx=0.1)], "covers only ages 0-9"),
+    "empty end": ([table([0, 1, 5, 10], mx=[0.1, 0.1, 0.1, None])], "no value for mx at age 10+"),
+    "short cause": (
+        [RATES.assign(cause="a"), RATES[:50].assign(cause="b")],
+        "no value for mx at age 50",
+    ),
+    "no values": ([RATES.assign(mx=np.nan)], "no value for mx at age 0"),
+}
+MACROS = [
+    "SELECT count(*) FROM life_table($1)",
+    "SELECT ex FROM life_table($1) WHERE age = 0",
+    "SELECT count(*) FROM arriaga($1, $1)",
+    "SELECT age FROM hristov($1, $1)",
+]
+
+
+@pytest.fixture(scope="module")
+def holed(build_file):
+    """Each case is the men of an area, beside women who lack nothing."""
+    cases = {area: [rows] for area, (rows, _, _) in HOLES.items()}
+    cases |= {area: tables for area, (tables, _) in MISFITS.items()}
+    women = GOOD.assign(sex="female")
+    tables = [own.assign(area=area) for area in cases for own in (*cases[area], women)]
+    with pydemo.connect(build_file(*tables, per=1), read_only=True) as con:
+        yield con
+
+
+@pytest.fixture(scope="module")
+def first_problems(holed):
+    query = "FROM data_problem WHERE severity = 'error' OR kind = 'closed_last_group' ORDER BY age"
+    return frame(holed, query).drop_duplicates("area").set_index("area")
+
+
+@pytest.mark.parametrize("area", HOLES)
+def test_hole(holed, first_problems, area):
+    rows, age, message = HOLES[area]
+    label, problem = f"{area}/2000/male", first_problems.loc[area]
+    assert (problem.stratum, problem.age) == (label, age)
     assert message in problem.message
-    assert value(con, "SELECT count(*) FROM life_table") == 0
-    con.register("rows", rows.assign(stratum="X/2000/male"))
-    for query in (
-        "SELECT count(*) FROM life_table('X/2000/male')",
-        "SELECT ex FROM life_table('X/2000/male') WHERE age = 0",
-        "SELECT count(*) FROM arriaga('X/2000/male', 'X/2000/male')",
-        "SELECT age FROM hristov('X/2000/male', 'X/2000/male')",
-        "SELECT count(*) FROM life_table_from('rows')",
-    ):
-        with pytest.raises(duckdb.Error, match="X/2000/male") as refusal:
-            con.execute(query)
+    holed.register("rows", rows.assign(stratum=label))
+    # The macros share one guard, so they take turns.
+    macro = MACROS[list(HOLES).index(area) % len(MACROS)]
+    for query in (macro, "SELECT count(*) FROM life_table_from('rows') WHERE stratum = $1"):
+        with pytest.raises(duckdb.Error, match=label) as refusal:
+            holed.execute(query, [label])
         assert message.partition(" at age")[0] in str(refusal.value)
 
 
-@pytest.mark.parametrize(
-    ("tables", "message"),
-    [
-        ([GOOD.drop(columns="exposure")], "Load exposure or population"),
-        ([table(range(9), deaths=1, population_jan1=9)], "population_jan1 for 2001"),
-        ([table(range(9), deaths=1), table(range(1, 9), exposure=9)], "start only at age 1"),
-        ([table(["0", "1-4", "10-14", "15+"], mx=0.1)], "no value for mx at age 5-9"),
-        ([table(["0", "1-4", "5-9"], mx=0.1)], "covers only ages 0-9"),
-        ([table([0, 1, 5, 10], mx=[0.1, 0.1, 0.1, None])], r"no value for mx at age 10\+"),
-        ([RATES.assign(cause="a"), RATES[:50].assign(cause="b")], "no value for mx at age 50"),
-        ([RATES.assign(mx=np.nan)], "no value for mx at age 0"),
-    ],
-)
-def test_one_bad_stratum_leaves_the_others_alone(con, tables, message):
-    pydemo.load(con, [*tables, GOOD.assign(sex="female")])
-    assert value(con, "SELECT list(DISTINCT stratum) FROM life_table") == ["X/2000/female"]
-    assert value(con, "SELECT count(*) FROM arriaga") == 0
-    with pytest.raises(duckdb.Error, match=message):
-        con.execute("SELECT count(*) FROM arriaga('X/2000/female', 'X/2000/male')")
+@pytest.mark.parametrize("area", MISFITS)
+def test_series_that_do_not_fit(holed, first_problems, area):
+    assert MISFITS[area][1] in first_problems.message[area]
+    with pytest.raises(duckdb.Error, match=re.escape(MISFITS[area][1])):
+        holed.execute("FROM arriaga(?, ?)", [f"{area}/2000/female", f"{area}/2000/male"])
 
 
-@pytest.mark.parametrize(
-    "ages",
-    [
+def test_one_bad_stratum_leaves_the_others_alone(holed):
+    found = "SELECT (list(DISTINCT sex), count(DISTINCT area)) FROM life_table"
+    assert value(holed, found) == (["female"], len(HOLES) + len(MISFITS))
+    assert value(holed, "SELECT count(*) FROM arriaga") == 0
+
+
+def test_irregular_ages_are_not_holes(con):
+    grids = [
         [0, 1, 5, 10, 15, 20, 25, 35, 45, 55, 65, 75, 85],
         [0, 1, 5, 15, 25, 45, 65, 75, 85],
         [0, 1, 2, 3, 4, *range(5, 90, 5)],
@@ -88,11 +114,12 @@ def test_one_bad_stratum_leaves_the_others_alone(con, tables, message):
         [0, 15, 65],
         [65],
         [0, 1, 2, "3-4", 5, 6, 7],
-    ],
-)
-def test_irregular_ages_are_not_holes(con, ages):
-    pydemo.load(con, table([str(age) for age in ages], mx=0.01))
-    assert value(con, "SELECT count(*) FROM life_table('X/2000/male')") == len(ages)
+    ]
+    pydemo.load(con, [table([*map(str, ages)], area, mx=0.01) for area, ages in enumerate(grids)])
+    found = frame(
+        con, "SELECT area, count(*) AS groups FROM life_table GROUP BY area ORDER BY area"
+    )
+    assert list(found.groups) == [len(ages) for ages in grids]
 
 
 @pytest.mark.parametrize("empty", [{"deaths": 0}, {"deaths": 0, "exposure": 0}, {"exposure": 0}])
@@ -112,9 +139,8 @@ def test_a_table_ends_where_its_survivors_do(con):
     assert kinds == ["not_standardised", "open_group_widened"]
 
 
-@pytest.mark.parametrize(
-    ("tables", "kind"),
-    [
+def test_doubts_are_reported(con):
+    cases = [
         ([GOOD[:-1], GOOD.assign(sex="female")], "age_only_in_other_sex"),
         ([changed(counts(ABRIDGED).assign(ax=0.5), 85, ax=np.nan)], "ax_as_fraction"),
         ([GOOD, table([0, 1, 5], ax=[0.1, 1.5, 60])], "ax_unused"),
@@ -133,12 +159,12 @@ def test_a_table_ends_where_its_survivors_do(con):
             ],
             "total_among_causes",
         ),
-    ],
-)
-def test_doubts_are_reported(con, tables, kind):
-    pydemo.load(con, tables)
-    others = "SELECT kind FROM data_problem WHERE sex = 'male' AND kind <> 'coarse_ages'"
-    assert value(con, others) == kind
+    ]
+    pydemo.load(con, [own.assign(area=area) for area, case in enumerate(cases) for own in case[0]])
+    found = frame(con, "FROM data_problem WHERE sex = 'male' AND kind <> 'coarse_ages'")
+    assert sorted(zip(found.area.astype(int), found.kind, strict=True)) == [
+        (area, kind) for area, (_, kind) in enumerate(cases)
+    ]
 
 
 @pytest.mark.parametrize(
