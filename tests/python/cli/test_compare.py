@@ -94,7 +94,10 @@ def test_gaps_outside_the_life_table(compare, example, method, column):
     ("options", "message"),
     [
         ("--measure gini", "--measure goes with --method stepwise, horiuchi,"),
-        ("--method kitagawa --from-age 15", "--from-age goes with --method arriaga,"),
+        (
+            "--method indirect_standardisation --from-age 15",
+            "--from-age goes with --method arriaga,",
+        ),
         ("--method stepwise --measure healthy", "There is no measure 'healthy'"),
         ("--method andreev --to-age 63", "has no age group that starts at 63"),
     ],

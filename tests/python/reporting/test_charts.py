@@ -40,7 +40,7 @@ def awkward(build_file):
         counts(ABRIDGED, 0.9, area="Surveyed"),
         table([0, 15, 65], area="Surveyed", cause="flu", deaths=[1.0, 5.0, 3.0]),
         table([65, 75], area="Surveyed", prevalence=[0.1, 0.4]),
-        table([0], area="One", deaths=10.0, exposure=700.0),
+        table([0], area="One", mx=1 / 70),
     ]
     with pydemo.connect(build_file(*tables), read_only=True) as con:
         yield con
