@@ -32,7 +32,8 @@ if(
 
 -- For a closed group, the share of the years lost in it that is in doubt.
 CREATE MACRO internal.closed_leeway(first_age, width, tilt_in_years, growth) AS
-if(width > 5, abs(tilt_in_years) * (0.01 + 0.8 * growth) + 0.003 * greatest(width - 10, 0), 0)
+if(width > 5, abs(tilt_in_years) * (0.01 + 0.8 * growth), 0)
++ greatest(width - 10, 0) * if(first_age < 40, 0.003, 0.008)
 + if(first_age < 5, 0.07, 0);
 
 -- For the open group, the years in doubt for each who enters it. In old age, what lies beyond the
