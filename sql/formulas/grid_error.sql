@@ -64,9 +64,14 @@ AND (list_min(exposure_list) < list_max(exposure_list) OR len(age_list) = 1);
 CREATE MACRO internal.off_by(error_in_years) AS
 format('may be off by up to {:.1f} years', ceil(error_in_years * 10) / 10);
 
--- For the column `unreliable`.
-CREATE MACRO internal.coarse_reason(error_in_years) AS
-if(internal.is_coarse(error_in_years), 'coarse ages: ex ' || internal.off_by(error_in_years), NULL);
+-- For the column `unreliable`, from each group's part in the error at the first age.
+CREATE MACRO internal.coarse_reason_at(an_age, l, error_list) AS
+list_transform(
+    [100000 / l * list_sum(list_transform(
+        error_list, lambda one: if(one.age >= an_age, one.years, 0)
+    ))],
+    lambda years: if(internal.is_coarse(years), 'coarse ages: ex ' || internal.off_by(years), NULL)
+)[1];
 
 -- The sentence after the stratum's label. The group is the one that is most in doubt.
 CREATE MACRO internal.coarse_message(error_in_years, first_age, width) AS

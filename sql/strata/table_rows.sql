@@ -37,9 +37,7 @@ SELECT
     *,
     table_deaths[position] AS deaths,
     table_exposure[position] AS exposure,
-    internal.coarse_reason(100000 / lx * list_sum(list_transform(
-        grid_errors, lambda one: if(one.age >= age, one.years, 0)
-    ))) AS table_doubt
+    if(grid_errors IS NULL, NULL, internal.coarse_reason_at(age, lx, grid_errors)) AS table_doubt
 FROM internal.table_rows('regrouped');
 
 -- Results by `area` and `schedule_id` under the columns of the label. A caller's filter on any of

@@ -27,29 +27,32 @@ faultless AS (
     )))
 ),
 
-doubted AS (
+with_doubts AS (
     SELECT
         *,
-        internal.years_in_doubt(leeway, lx, qx, ax, n, nLx, Tx) AS own_doubt,
-        sum(own_doubt) OVER onward / lx AS error_here,
-        sum(own_doubt) OVER whole / 100000 AS grid_error,
-        max(own_doubt) OVER whole AS worst_doubt,
-        first_value(ex) OVER whole AS own_first_ex
+        list({
+            'years': internal.years_in_doubt(leeway, lx, qx, ax, n, nLx, Tx) / 100000,
+            'age': age,
+            'n': n
+        }) FILTER (WHERE leeway > 0) OVER whole AS grid_errors,
+        max(if(age = first_age, ex, NULL)) OVER whole AS own_first_ex
     FROM internal.with_person_years('faultless')
-    WINDOW
-        onward AS (
-            PARTITION BY area, schedule_id ORDER BY age
-            ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING
-        ),
-        whole AS (
-            PARTITION BY area, schedule_id ORDER BY age
-            ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
-        )
-    QUALIFY if(
-        are_real_counts AND internal.is_too_coarse(grid_error) AND own_doubt = worst_doubt,
-        error(concat(stratum, ' (', sex, ') ', internal.coarse_message(grid_error, age, n))),
-        TRUE
-    )
+    WINDOW whole AS (PARTITION BY area, schedule_id)
+),
+
+summed AS (
+    SELECT
+        *,
+        list_sum(list_transform(grid_errors, lambda one: one.years)) AS grid_error,
+        list_max(grid_errors) AS worst
+    FROM with_doubts
+),
+
+doubted AS (
+    SELECT * FROM summed
+    WHERE if(are_real_counts AND internal.is_too_coarse(grid_error), error(concat(
+        stratum, ' (', sex, ') ', internal.coarse_message(grid_error, worst.age, worst.n)
+    )), TRUE)
 )
 
 SELECT
@@ -67,7 +70,7 @@ SELECT
     ex,
     nullif(concat_ws(
         '; ',
-        if(internal.is_coarse(grid_error), internal.coarse_reason(error_here), NULL),
+        if(internal.is_coarse(grid_error), internal.coarse_reason_at(age, lx, grid_errors), NULL),
         widening,
         if(
             basis IN ('qx', 'lx') AND n IS NULL AND NOT ax_given, 'open group extrapolated', NULL
