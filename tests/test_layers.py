@@ -21,7 +21,7 @@ PYTHON_LAYERS = [
     *("errors", "version", "solvers", "udf", "database", "loading", "kept"),
     *("reporting", "exporting", "cli"),
 ]
-LOADING_LAYERS = ["sources", "readers", "checks", "store"]
+LOADING_LAYERS = ["sources", "tables", "readers", "checks", "store"]
 
 
 def folder(script):

@@ -3,7 +3,8 @@
 The readers need NumPy, Arrow and pandas, so they are imported only when there is a load.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +16,7 @@ from pydemo.errors import Error, plain_message
 from pydemo.loading.history import record
 from pydemo.loading.options import Options
 from pydemo.loading.progress import progress_bar
+from pydemo.loading.questions import UnclearError
 from pydemo.loading.removal import nothing_to_remove, remove_strata
 from pydemo.loading.summary import LoadSummary
 
@@ -26,6 +28,9 @@ def all_or_nothing(verb: str) -> Iterator[None]:
     """Words any error of a call that changes the file in one transaction."""
     try:
         yield
+    except UnclearError as error:
+        error.args = (f"{error}\nNothing was {verb}.",)
+        raise
     except (Error, duckdb.Error) as error:
         raise Error(f"{plain_message(error).rstrip('.')}. Nothing was {verb}.") from error
 
@@ -52,6 +57,12 @@ def load(
     per: float | None = None,
     units: Mapping[str, float] | None = None,
     absent_as_zero: bool = False,
+    where: Mapping[str, Any] | None = None,
+    where_not: Mapping[str, Any] | None = None,
+    sum_over: str | Sequence[str] | None = None,
+    count: str | None = None,
+    group_causes: str | os.PathLike[str] | Mapping[str, str] | None = None,
+    ages: str | None = None,
     dry_run: bool = False,
     progress: bool = False,
 ) -> LoadSummary:
@@ -66,6 +77,11 @@ def load(
     `decimal` ("point" or "comma") overrule what is detected. Rates are `per` so many people;
     `units` scale counts, as in `{"population": 1000}`. With `absent_as_zero`, an age without a
     row has no deaths. `progress` shows a bar on a terminal.
+
+    `where` and `where_not` pick rows, as in `{"metric": "Number", "year": [2019, 2020]}`.
+    `sum_over` adds counts up over columns. With `count="deaths"`, each row is one death.
+    `group_causes` adds ICD-10 codes up to "chapters", or to a list such as `{"Cancer": "C00-C97"}`.
+    `ages` is "reached" where an age is the year less the year of birth, or else "completed".
     """
     from pydemo.loading.pipeline import run
 
@@ -80,10 +96,18 @@ def load(
                 name: {str(theirs): str(ours) for theirs, ours in labels.items()}
                 for name, labels in (recode or {}).items()
             },
-            (sheet,) if isinstance(sheet, str) else tuple(sheet or ()),
+            _texts(sheet),
             *(format, encoding, decimal, per),
             units or {},
             absent_as_zero,
+            where={str(name): _texts(own) for name, own in (where or {}).items()},
+            where_not={str(name): _texts(own) for name, own in (where_not or {}).items()},
+            sum_over=_texts(sum_over),
+            count=count,
+            group_causes=os.fspath(group_causes)
+            if isinstance(group_causes, os.PathLike)
+            else group_causes,
+            ages=ages,
         )
         _require_database(con, writable=not dry_run)
         with progress_bar(progress) as report, transaction(con):
@@ -92,6 +116,14 @@ def load(
                 record(con, summary, options, replace)
             report("Writing the file", 0.9)
     return summary
+
+
+def _texts(given: Any) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    return tuple(
+        map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given])
+    )
 
 
 def load_frames(con: Connection, frames: list[Any], replace: bool = False) -> LoadSummary:

@@ -1,19 +1,33 @@
 """The one form in which every reader ends: columns of labels beside columns of amounts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from pydemo.loading.picking import Picks
 from pydemo.loading.sources.sheet import Floats, Integers, Labels, Mask, Sheet
 
 # A publisher's own life expectancy at birth. It is kept for comparison and is no series.
 PUBLISHED_E0 = "e0"
 
 
+def extra(title: str) -> str:
+    """The key of a column of labels that is no field."""
+    return f"#{title}"
+
+
+def is_extra(key: str) -> bool:
+    return key.startswith("#")
+
+
+def title_of(key: str) -> str:
+    return key.removeprefix("#")
+
+
 @dataclass(frozen=True)
 class Block:
-    """Tidy rows, with labels still as written. `rows` are their rows in the sheet."""
+    """Tidy rows, with labels still as written, by field or `extra`. `rows` are those in the sheet."""
 
     labels: dict[str, Labels]
     amounts: dict[str, Floats]
@@ -49,7 +63,24 @@ class Reading:
     # The one of several areas that --area renames.
     main_area: str | None = None
     # The names that --map could address.
-    headings: frozenset[str] = frozenset()
+    headings: set[str] = field(default_factory=set)
+    # The key in the blocks for each name that --where and --sum-over could address.
+    names: dict[str, str] = field(default_factory=dict)
+    picks: Picks = field(default_factory=Picks)
+    summed: set[str] = field(default_factory=set)
+    # Gives the columns that were not read, at some rows, should those need telling apart.
+    spare: Callable[[Integers], dict[str, Labels]] | None = None
+    # What the title offers for an area, year or sex that the table lacks.
+    candidates: dict[str, list[str]] = field(default_factory=dict)
+    # An agency's file that leaves the scale of its rates to --per.
+    takes_scale: bool = False
+    age_is_reached: bool = False
+    years_from_dec31: set[int] = field(default_factory=set)
+    absent_is_zero: bool = False
+    # All its missing cells hold a dash, which many publishers write for 0.
+    has_dashes: bool = False
+    # No cause contains another, and they are already added up as the user asks.
+    causes_are_final: bool = False
 
 
 @dataclass(frozen=True)

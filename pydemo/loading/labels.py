@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from pydemo.errors import Error
+from pydemo.loading.words import is_listed, pattern, phrases, plain
 
 # Widths as internal.completed_grids takes them.
 UNSTATED = 0
@@ -33,72 +36,42 @@ ALL_AGES = AgeGroup(999, UNSTATED)
 ALL_YEARS = Period(-1, -1)
 UNKNOWN_SEX = "unknown"
 
+_SEXES = {
+    "male": ("male",),
+    "female": ("female",),
+    "total": ("total", "both"),
+    UNKNOWN_SEX: ("unknown",),
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u00ad"))
+_DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−"), "-")
+_FOOTNOTE_MARK = re.compile(
+    r"(?<=\S) ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|\[(?:note )?\w{1,2}\]|\(\d\))$|(?<=[^\d\s,]) \d\)$"
+)
+_SIGNS = re.compile(r"[%‰<>+]")
+
+# The words of an age become signs, so that one grammar serves all languages.
+_AGE_SIGNS = {
+    **{"age_unit": "y", "from": "f", "to": "-", "to_below": "-<", "under": "<", "one": "i"},
+    **{"and_over": "+", "at_least": ">=", "more_than": ">"},
+}
+_NUMBER = r"(\d{1,3})(?:[.,]0+)?"
+_SINGLE = re.compile(rf"\[?{_NUMBER}\]?", re.ASCII)
+_RANGE = re.compile(rf"[f\[]?{_NUMBER}(?:-+|_){_NUMBER}\]?", re.ASCII)
+_HALF_OPEN = re.compile(rf"[f\[]?{_NUMBER}(?:-+<|,(?=.*\)$)){_NUMBER}\)?", re.ASCII)
+_UNDER = re.compile(rf"<{_NUMBER}|-<?(1)", re.ASCII)
+_OVER = re.compile(
+    rf"(?:>=|≥){_NUMBER}|[f\[]?{_NUMBER}(?:-?\++|-999)\]?|([5-9]\d|1\d\d)-", re.ASCII
+)
+_MORE_THAN = re.compile(rf"[>+]{_NUMBER}", re.ASCII)
+
+_PERIOD = re.compile(r"([12])[ ,.'](\d{3})|(\d{1,4})(?:[.,]0+|jj00)?", re.ASCII)
+_YEARS = re.compile(r"(\d{4}) ?(?:-+|/|_|:) ?(\d{4}|\d{2})", re.ASCII)
+_ORDINAL = r"(?:st|th|er|o|°|º|\.)? ?(?:de |of )?"
+
 
 def words(text: str) -> frozenset[str]:
     """A vocabulary from a list with commas."""
     return frozenset(word.strip() for word in text.split(","))
-
-
-_TOTAL = words(
-    """total, totals, all, tot, sum, grand total, overall, insgesamt, gesamt, zusammen, summe,
-    ensemble, totale, totaal, totalt, i alt, общо, всичко, всего"""
-)
-_UNKNOWN = words(
-    """unknown, unk, not stated, ns, not specified, unspecified, not known, unbekannt, inconnu,
-    неизвестна, неизвестен, непоказана, непоказано"""
-)
-_SEXES = {
-    "male": words(
-        """male, males, m, men, man, boys, männlich, maennlich, männer, mann, homme, hommes,
-        masculin, hombre, hombres, maschi, mannen, mænd, män, мъже, мъж, м, момчета, мужчины"""
-    ),
-    "female": words(
-        """female, females, f, w, women, woman, girls, weiblich, frauen, frau, femme, femmes,
-        féminin, mujer, mujeres, femmine, vrouwen, kvinder, kvinnor, жени, жена, ж, момичета,
-        женщины"""
-    ),
-    "total": _TOTAL
-    | words("t, both, both sexes, all sexes, persons, all persons, двата пола, оба пола"),
-    UNKNOWN_SEX: _UNKNOWN | {"u"},
-}
-
-_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u00ad"))
-_DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−"), "-")
-_FOOTNOTE_MARK = re.compile(r"(?<=\S) ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|\[(?:note )?\w{1,2}\]|\(\d\))$")
-
-_AGE_WORDS = re.compile(
-    r"(?<![^\W\d_])(?:ages?|aged|years?|yrs?|old|of age|y|jahren?|jahr|alter|ans?|años?|år"
-    r"|години|година|лет|года?|г)(?![^\W\d_])\.?|-?\s?jährige?n?"
-)
-_NUMBER = r"(\d{1,3})(?:[.,]0+)?"
-_SINGLE = re.compile(_NUMBER, re.ASCII)
-_RANGE = re.compile(rf"(?:from |von |de |от )?{_NUMBER} ?(?:-+|to|bis|à|a|до|_) ?{_NUMBER}")
-_HALF_OPEN = re.compile(
-    rf"(?:von |\[)?{_NUMBER} ?(?:(?:-|to|bis) ?(?:under|unter|<)|,(?=.*\)$)) ?{_NUMBER}\)?"
-)
-_UNDER = re.compile(rf"(?:<|under|less than|below|unter|moins de|moins d'|под|_lt) ?{_NUMBER}")
-_OVER = re.compile(
-    rf"(?:>=|≥|_ge|ab) ?{_NUMBER}|{_NUMBER} ?(?:\+|plus|(?:and|or|&) (?:over|older|above|more|up)"
-    r"|(?:und|oder|u\.) (?:mehr|älter)|(?:et|ou) plus|y más|и (?:повече|над|более|старше))"
-)
-_MONTH = (
-    r"(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|яну|апр|май|сеп|окт)\w*\.?"
-)
-_DATE_LIKE = re.compile(
-    rf"\d+[-./ ]+{_MONTH}(?:[-./ ]+\d+)?|{_MONTH}[-./ ]+\d+.*|\d+[-./]\d+[-./]\d+.*|[34]\d{{4}}"
-)
-
-_PERIOD = re.compile(r"([12])[ ,.'](\d{3})|(\d{1,4})(?:[.,]0+)?(?: г\.?)?", re.ASCII)
-_YEARS = re.compile(r"(\d{4}) ?(?:-+|/|to|bis|_) ?(\d{4}|\d{2})", re.ASCII)
-_DAYS = {
-    "jan1": r"0?1[./-]0?1|1(?:st|\.)? jan\w*|jan\w* 1(?:st)?",
-    "dec31": r"31[./-]12|12[./-]31|31(?:st|\.)? de[cz]\w*|dec\w* 31(?:st)?",
-    "mid": r"30[./-]0?6|0?6[./-]30|0?1\.0?7|07-01|30(?:th|\.)? jun\w*|1(?:st|\.)? jul\w*|july 1",
-}
-_DATES = {
-    day: re.compile(rf"(?:{form})[./, -]+(\d{{4}})(?: г\.?)?|(\d{{4}})[./-](?:{form})")
-    for day, form in _DAYS.items()
-}
 
 
 def clean(text: str) -> str:
@@ -107,41 +80,125 @@ def clean(text: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
+def tidied(text: str) -> str:
+    """Clean, with one kind of dash and without the mark of a footnote."""
+    text = _FOOTNOTE_MARK.sub("", clean(text).translate(_DASHES))
+    return unicodedata.normalize("NFKC", text).removeprefix("'")
+
+
 def folded(text: str) -> str:
     """The form in which labels are compared."""
-    text = _FOOTNOTE_MARK.sub("", clean(text).lower().translate(_DASHES))
-    return unicodedata.normalize("NFKC", text).removeprefix("'")
+    return tidied(text.lower())
+
+
+def parses(parse: Callable[[str], object], label: str) -> bool:
+    try:
+        parse(label)
+    except Error:
+        return False
+    return True
 
 
 def _without_exponent(text: str) -> str:
     return f"{float(text):.15g}" if re.fullmatch(r"\d(\.\d+)?e[+-]\d\d", text) else text
 
 
+def _is_word(text: str, *lists: str) -> bool:
+    return is_listed(text, *lists) and not _SIGNS.search(text)
+
+
 def is_total(label: str) -> bool:
-    return folded(label) in _TOTAL
+    text = folded(label)
+    return text == "_t" or _is_word(text, "total")
 
 
-def day_named_in(text: str) -> str | None:
-    """The day of a stock, from a title such as `Population on 31 December`."""
-    for day in ("dec31", "jan1"):
-        if re.search(rf"(?<![\w./-])(?:{_DAYS[day]})\b", folded(text)):
-            return day
-    return None
+@cache
+def day_patterns() -> dict[str, str]:
+    """For plain text. Figures alone stand apart, as they are a day only beside a year."""
+
+    def day(number: str, month: str) -> str:
+        return rf"{number}{_ORDINAL}{pattern(month)}\.?|{pattern(month)}\.? ?{number}(?:st|th)?"
+
+    return {
+        "dec31": rf"31[./-]12|12[./-]31|{day('31', 'december')}|{pattern('year_end')}",
+        "jan1": rf"0?1[./-]0?1|{day('0?1', 'january')}|{pattern('year_start')}",
+        "mid": rf"30[./-]0?6|0?6[./-]30|0?1\.0?7|07-01|{day('30', 'june')}|{day('0?1', 'july')}",
+    }
 
 
-def parse_age(label: str) -> AgeGroup:
-    text = _without_exponent(folded(label))
-    if text in _TOTAL or text in {"all ages", "total, all ages"}:
+@cache
+def _dates() -> dict[str, re.Pattern[str]]:
+    return {
+        day: re.compile(rf"(?:{form})[./, -]+(?:de )?(\d{{4}})|(\d{{4}})[./, -]+(?:{form})")
+        for day, form in day_patterns().items()
+    }
+
+
+@cache
+def _date_like() -> re.Pattern[str]:
+    month = pattern("january", "june", "july", "december", "other_months") + r"\.?"
+    return re.compile(
+        rf"\d+[-./ ]+{month}(?:[-./ ]+\d+)?|{month}[-./ ]+\d+.*|\d+[-./]\d+[-./]\d+.*|[34]\d{{4}}"
+    )
+
+
+def is_date_like(label: str) -> bool:
+    return bool(_date_like().fullmatch(plain(folded(label))))
+
+
+def _age_signs(text: str) -> str:
+    """`de 1 a 4 años` as `f1-4`. A word that is not known stays, and spoils it."""
+
+    def signs(match: re.Match[str]) -> str:
+        found = phrases(re.findall(r"[^\W\d_]+", match[0]), *_AGE_SIGNS)
+        return "".join(_AGE_SIGNS.get(name or "", "?") for name, _ in found)
+
+    text = re.sub(r"(?<=\d)[ -]+(?=jahrig|vuotia|jarig|year)|(?<!\d)_|_(?!\d)", " ", text)
+    text = re.sub(r"[^\W\d_]+(?:[ './]+[^\W\d_]+)*[.':]?", signs, text.replace("&", "and"))
+    text = re.sub(r"(?<=<)i|i(?=y)", "1", text).replace("y", " ")
+    return re.sub(r"(?<!\d) | (?!\d)", "", text)
+
+
+def more_than(label: str) -> int | None:
+    """The 85 of `over 85`, which may or may not take in that age."""
+    match = _MORE_THAN.fullmatch(_age_signs(plain(folded(label))))
+    return int(match[1]) if match else None
+
+
+@lru_cache(maxsize=4096)
+def _age_group(label: str) -> AgeGroup | None:
+    text = plain(_without_exponent(folded(label)))
+    if is_total(text) or _is_word(text, "all_ages"):
         return ALL_AGES
     if text in {"y_open", "open-ended age class"}:
         return REMAINING_AGES
-    bare = " ".join(_AGE_WORDS.sub(" ", text).split())
-    if bare in _UNKNOWN:
+    if _is_word(text, "unknown") or _is_word(re.sub(pattern("age_unit"), " ", text), "unknown"):
         return UNKNOWN_AGE
-    group = _age_group(bare)
-    if group and group.age <= OLDEST and (group.width == OPEN or sum(group) <= OLDEST + 1):
+    signs = "<1" if _is_word(text, "infant") else _age_signs(text)
+    if match := _SINGLE.fullmatch(signs):
+        return AgeGroup(int(match[1]), UNSTATED) if int(match[1]) <= OLDEST else None
+    if match := _OVER.fullmatch(signs):
+        age = int(match[1] or match[2] or match[3])
+        return AgeGroup(age, OPEN) if age <= OLDEST else None
+    if (match := _UNDER.fullmatch(signs)) and not text.startswith("-"):
+        first, end = 0, int(match[1] or match[2])
+    elif match := _HALF_OPEN.fullmatch(signs):
+        first, end = int(match[1]), int(match[2])
+    elif match := _RANGE.fullmatch(signs):
+        first, end = int(match[1]), int(match[2]) + 1
+    else:
+        return None
+    return AgeGroup(first, end - first) if first < end <= OLDEST + 1 else None
+
+
+def age_or_none(label: str) -> AgeGroup | None:
+    return _age_group(label) if len(label) < 80 else None
+
+
+def parse_age(label: str) -> AgeGroup:
+    if group := age_or_none(label):
         return group
-    if _DATE_LIKE.fullmatch(text):
+    if is_date_like(label):
         raise Error(
             "A spreadsheet seems to have turned an age group into a date. Say which group it "
             f'was, as in --recode "age:{clean(label)}=1-4".'
@@ -152,42 +209,45 @@ def parse_age(label: str) -> AgeGroup:
     )
 
 
-def _age_group(text: str) -> AgeGroup | None:
-    if match := _SINGLE.fullmatch(text):
-        return AgeGroup(int(match[1]), UNSTATED)
-    if match := _OVER.fullmatch(text):
-        return AgeGroup(int(match[1] or match[2]), OPEN)
-    if match := _UNDER.fullmatch(text):
-        first, end = 0, int(match[1])
-    elif match := _HALF_OPEN.fullmatch(text):
-        first, end = int(match[1]), int(match[2])
-    elif match := _RANGE.fullmatch(text):
-        first, end = int(match[1]), int(match[2]) + 1
-    else:
-        return None
-    return AgeGroup(first, end - first) if first < end <= OLDEST + 1 else None
-
-
-def parse_period(label: str) -> Period:
-    text = re.sub(r"[ t]00:00(?::00(?:\.0+)?)?z?$", "", _without_exponent(folded(label)))
-    text = re.sub(r"(?<=\d) ?(?:[per]|\([per]\))$", "", text)  # provisional, estimated, revised
-    if text in _TOTAL or text == "all years":
+@lru_cache(maxsize=4096)
+def _period(label: str) -> Period | None:
+    text = plain(_without_exponent(folded(label)))
+    if is_total(text) or text == "all years":
         return ALL_YEARS
+    text = re.sub(r"[ t]00:00(?::00(?:\.0+)?)?z?$", "", text)
+    flag = rf"[per]|г\.?|год|{pattern('provisional')}"
+    text = re.sub(rf"(?<=\d) ?(?:{flag}|\((?:{flag})\))$", "", text)
     if match := _PERIOD.fullmatch(text):
         year = int(match[3] or match[1] + match[2])
         return Period(year, year)
-    if match := _YEARS.fullmatch(text):
+    if match := _YEARS.fullmatch(re.sub(rf"{pattern('to', 'to_below')}", "-", text)):
         first, last = int(match[1]), int(match[2])
         if len(match[2]) == 2:
             last = first + (last - first) % 100
         # 2012-01 is a month, not 2012-2101.
         if first <= last and (len(match[2]) == 4 or last - first < 50):
             return Period(first, last)
-    for day, pattern in _DATES.items():
-        if match := pattern.fullmatch(text):
+    for day, form in _dates().items():
+        if match := form.fullmatch(text):
             year = int(match[1] or match[2])
             return Period(year, year, day)
-    if _DATE_LIKE.fullmatch(text):
+    return None
+
+
+def period_or_none(label: str) -> Period | None:
+    return _period(label) if len(label) < 80 else None
+
+
+def is_calendar_period(label: str) -> bool:
+    """Whether it could hardly be anything else, as 85 or 4711 could."""
+    period = period_or_none(label)
+    return period is not None and 1600 <= period.year <= 2300
+
+
+def parse_period(label: str) -> Period:
+    if period := period_or_none(label):
+        return period
+    if is_date_like(label):
         raise Error(
             "A date must be 1 January, mid-year or 31 December. If a spreadsheet made it from a "
             f'period, say which, as in --recode "year:{clean(label)}=2003-2005".'
@@ -195,12 +255,16 @@ def parse_period(label: str) -> Period:
     raise Error("Write a year such as 2012, or a period such as 2003-2005.")
 
 
+@lru_cache(maxsize=4096)
+def sex_or_none(label: str) -> str | None:
+    text = {"u": "unknown", "_t": "total"}.get(folded(label), folded(label))
+    return next((sex for sex, lists in _SEXES.items() if _is_word(text, *lists)), None)
+
+
 def parse_sex(label: str) -> str:
-    text = folded(label).removesuffix(".")
-    for sex, names in _SEXES.items():
-        if text in names:
-            return sex
-    if text.isdigit():
+    if sex := sex_or_none(label):
+        return sex
+    if folded(label).isdigit():
         raise Error(
             "Sources number the sexes differently. Say what the codes mean, as in "
             "--recode sex:1=male --recode sex:2=female."

@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count, cycle
 from typing import Any
 
 import numpy as np
 
 from pydemo.errors import Error
 from pydemo.loading.form import Block, Reading
+from pydemo.loading.icd import CauseList, codes_of
 from pydemo.loading.labels import (
     ALL_YEARS,
     OLDEST,
@@ -19,11 +21,16 @@ from pydemo.loading.labels import (
     parse_age,
     parse_period,
     parse_sex,
+    parses,
 )
-from pydemo.loading.options import Options
-from pydemo.loading.sources.sheet import Integers, Labels
+from pydemo.loading.options import Options, Setting
+from pydemo.loading.questions import UnclearError, ask, some_of
+from pydemo.loading.sources.sheet import Body, Integers, Labels
+from pydemo.loading.words import is_listed
 
 _REQUIRED = ("area", "year", "sex")
+_RECODED = ("age", "mother_age", "sex", "year")
+_MOST_RECODES = 40
 _NO_VALUE = {"", "na", "nan", "null", ".", "<na>"}
 
 
@@ -57,14 +64,17 @@ def _subgroup(label: str) -> str:
     return "" if is_total(label) else label
 
 
+def is_all_causes(label: str) -> bool:
+    text = folded(label)
+    is_said = is_listed(re.sub(r"\W*a00\W+[uyz]\d\d(\.9)?\W*", " ", text), "all_causes")
+    return is_said or bool(_ALL_CAUSES.fullmatch(text))
+
+
 def _cause(label: str) -> str:
-    return "" if is_total(label) or _ALL_CAUSES.fullmatch(folded(label)) else label
+    return "" if is_total(label) or is_all_causes(label) else label
 
 
-_ALL_CAUSES = re.compile(
-    r"(total\W+)?all[\W_]+(causes?( of death)?|deaths)(\W+a00\W+y[89]9\W*)?"
-    r"|total[\W_]+deaths|a00\W+y[89]9"
-)
+_ALL_CAUSES = re.compile(r"a00\W+y[89]9|a00\W+[tz]9[89]|a-r_v-y|all causes of death \(a00.*")
 _NAMES: dict[str, Callable[[str], Any]] = {
     "dataset": str,
     "area": str,
@@ -93,10 +103,8 @@ def interpret(name: str, block: Block, reading: Reading, options: Options) -> Me
     given = _option(name, options)
     labels = block.labels.get(name) or Labels.repeated("", len(block.rows))
     if name in _REQUIRED and name not in block.labels and given is None:
-        raise Error(
-            f"{reading.sheet.name} has no {name}. Give --{name}"
-            + ("." if reading.is_official else f", or name its column with --map THEIRS={name}.")
-        )
+        raise _lacking(name, reading)
+    unread: dict[int, str] = {}
     values = []
     spellings: dict[str, str] = {}
     for code, written in enumerate(labels.names):
@@ -120,9 +128,77 @@ def interpret(name: str, block: Block, reading: Reading, options: Options) -> Me
         except Error as error:
             where = reading.sheet.locate(int(block.rows[np.argmax(labels.codes == code)]))
             what = f"'{label}'" if label else "empty"
-            raise Error(f"{where}: {name} is {what}. {error}") from error
+            text = f"{where}: {name} is {what}. {error}"
+            if (
+                name not in _RECODED
+                or not label
+                or label != clean(written)
+                or parses(PARSERS[name], label)
+            ):
+                raise Error(text) from error
+            unread[code], meaning = text, None
+            if len(unread) > _MOST_RECODES:
+                raise Error(next(iter(unread.values()))) from error
         values.append(meaning)
+    if unread:
+        raise _unread(name, labels, unread, block)
     return Meanings(labels.codes, values)
+
+
+def _lacking(name: str, reading: Reading) -> UnclearError:
+    found = reading.candidates.get(name, [])
+    text = f"{reading.sheet.name} has no {name}. Give --{name}"
+    text += " (male, female or total)" * (name == "sex")
+    text += "." if reading.is_official else f", or name its column with --map THEIRS={name}."
+    text += f" Its words name {some_of(found)}." * bool(found)
+    if len(found) == 1:
+        return ask(text, Setting(name, found[0]))
+    stand_in = {"area": "any area", "year": "2000", "sex": "total"}[name]
+    return ask(text, Setting(name, name.upper()), trial=[Setting(name, stand_in)])
+
+
+def _unread(name: str, labels: Labels, unread: dict[int, str], block: Block) -> UnclearError:
+    """A translation for each label: the likeliest where its figures tell, and else a blank."""
+    names = [labels.names[code] for code in unread]
+    sums = np.bincount(labels.codes, np.nan_to_num(next(iter(block.amounts.values()))))
+    known = {}
+    if name == "sex" and {"1", "2"} <= set(names):
+        known = {"1": "male", "2": "female"}
+    elif name == "sex" and names == ["H"] and "M" in labels.names:
+        names, known = ["H", "M"], {"H": "male", "M": "female"}
+    for code, label in zip(unread, names, strict=False):
+        is_code = (known if name == "sex" else name != "year") and re.fullmatch(r"-?\d+", label)
+        if is_code and len(unread) <= 4 and label not in known:
+            known[label] = "total" if sums[code] >= 0.4 * sums.sum() else "unknown"
+    text = next(iter(unread.values())) + f" So too: {some_of(names[1:])}." * (len(names) > 1)
+    if name != "sex" and len(known) < len(names):
+        text += f" To leave such rows out, give {Setting('where_not', names[0], name)}."
+    blank = {"sex": "SEX", "year": "YEAR"}.get(name, "AGES")
+    answers = [Setting("recode", known.get(own, blank), f"{name}:{own}") for own in names]
+    stand_ins = {"sex": cycle(("male", "female", "total")), "year": map(str, count(3000))}
+    trial = [
+        answer
+        if own in known
+        else answer._replace(value=next(stand_ins[name]))
+        if name in stand_ins
+        else Setting("where_not", own, name)
+        for own, answer in zip(names, answers, strict=True)
+    ]
+    return ask(text, *answers, trial=trial)
+
+
+def grouped_causes(labels: Labels, groups: CauseList, body: Body, options: Options) -> Labels:
+    """For codes of which none contains another."""
+
+    def group(written: str) -> str:
+        cause = recoded("cause", written, options)
+        try:
+            return groups.name_for(cause, codes_of(cause)) if _cause(cause) else cause
+        except Error as error:
+            where = body.locate(np.argmax(labels.where(written.__eq__)))
+            raise Error(f"{where}: {error}") from error
+
+    return labels.renamed(group)
 
 
 def _require_one_spelling(name: str, label: str, spellings: dict[str, str]) -> None:

@@ -1,8 +1,10 @@
 """What the user says about the tables of a load."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from pydemo.errors import Error
 
@@ -10,12 +12,37 @@ COUNTS = ("deaths", "exposure", "population", "population_jan1", "population_dec
 RATES = ("mx", "qx", "prevalence")
 EXPECTANCIES = ("ex", "Tx")
 MEASURES = (*COUNTS, *RATES, "lx", "ax", "sample_size", *EXPECTANCIES)
+EVENTS = ("deaths", "births")
 LOWER_TRIANGLE = "deaths_lower_triangle"
 FIELDS = (
     *("dataset", "area", "subgroup", "year", "year_to", "sex"),
     *("cause", "cohort", "age", "age_to", "mother_age", "measure"),
 )
-FORMATS = ("hmd", "hfd", "hld", "eurostat", "wpp", "wonder", "ons", "nsi", "table")
+FORMATS = (
+    *("hmd", "hfd", "hld", "eurostat", "wpp", "wonder", "ons", "nsi"),
+    *("who", "gbd", "statcan", "table"),
+)
+_SINGLE = ("format", "encoding", "decimal", "per", "count", "group_causes", "ages")
+
+
+class Setting(NamedTuple):
+    """One option of the command, such as `--recode sex:1=male` with the `key` sex:1."""
+
+    name: str
+    value: str = ""
+    key: str | None = None
+
+    def __str__(self) -> str:
+        flag = "--" + self.name.removesuffix("_not").replace("_", "-")
+        sign = "!=" if self.name == "where_not" else "="
+        text = self.value if self.key is None else f"{self.key}{sign}{self.value}"
+        return f"{flag} {quoted(text)}" if text else flag
+
+
+def quoted(text: str) -> str:
+    """For a shell. Double quotes also work on Windows, where they are enough."""
+    is_bare = shlex.quote(text) == text
+    return shlex.quote(text) if is_bare or set(text) & set('"$`\\!') else f'"{text}"'
 
 
 @dataclass(frozen=True)
@@ -32,6 +59,12 @@ class Options:
     per: float | None = None
     units: Mapping[str, float] = field(default_factory=dict)
     absent_as_zero: bool = False
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    where_not: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    sum_over: tuple[str, ...] = ()
+    count: str | None = None
+    group_causes: str | Mapping[str, str] | None = None
+    ages: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.values.items():
@@ -40,6 +73,8 @@ class Options:
         _require_one_of("--measure", self.values.get("measure"), MEASURES)
         _require_one_of("--format", self.format, FORMATS)
         _require_one_of("--decimal", self.decimal, ("point", "comma"))
+        _require_one_of("--count", self.count, EVENTS)
+        _require_one_of("--ages", self.ages, ("completed", "reached"))
         for name in self.recode:
             _require_one_of("The column of --recode", name, (*FIELDS, *MEASURES))
         for name in self.units:
@@ -47,6 +82,47 @@ class Options:
         for name, number in (("per", self.per), *(("unit", size) for size in self.units.values())):
             if number is not None and not 0 < number < math.inf:
                 raise Error(f"--{name} is {number:g}. Give a number above 0, such as 1000.")
+
+    def settings(self) -> Iterator[Setting]:
+        yield from (Setting(name, value) for name, value in self.values.items())
+        yield from (Setting("map", ours, theirs) for theirs, ours in self.columns.items())
+        for name, labels in self.recode.items():
+            yield from (Setting("recode", ours, f"{name}:{own}") for own, ours in labels.items())
+        yield from (Setting("sheet", tab) for tab in self.sheets)
+        yield from (Setting("unit", f"{size:.15g}", name) for name, size in self.units.items())
+        for name in ("where", "where_not"):
+            for column, labels in getattr(self, name).items():
+                yield from (Setting(name, label, column) for label in labels)
+        yield from (Setting("sum_over", column) for column in self.sum_over)
+        for name in _SINGLE:
+            if value := getattr(self, name):
+                yield Setting(name, f"{value:.15g}" if name == "per" else str(value))
+        if self.absent_as_zero:
+            yield Setting("absent_as_zero")
+
+    def adding(self, setting: Setting) -> "Options":
+        name, value, key = setting.name, setting.value, setting.key or ""
+        change: dict[str, Any]
+        if name == "map":
+            change = {"columns": {**self.columns, key: value}}
+        elif name == "recode":
+            column, _, own = key.partition(":")
+            labels = {**self.recode.get(column, {}), own: value}
+            change = {"recode": {**self.recode, column: labels}}
+        elif name == "unit":
+            change = {"units": {**self.units, key: float(value)}}
+        elif name in ("where", "where_not"):
+            chosen = getattr(self, name)
+            change = {name: {**chosen, key: (*chosen.get(key, ()), value)}}
+        elif name == "sheet":
+            change = {"sheets": (*self.sheets, value)}
+        elif name == "sum_over":
+            change = {name: (*self.sum_over, value)}
+        elif name in _SINGLE:
+            change = {name: float(value) if name == "per" else value}
+        else:
+            change = {"values": {**self.values, name: value}}
+        return replace(self, **change)
 
 
 def _require_one_of(what: str, value: str | None, choices: tuple[str, ...]) -> None:

@@ -1,3 +1,6 @@
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +10,10 @@ from pydemo.cli.arguments import Database
 from pydemo.cli.opening import open_database
 from pydemo.errors import Error
 from pydemo.loading import load
-from pydemo.loading.options import FORMATS
+from pydemo.loading.options import FORMATS, quoted
+from pydemo.loading.questions import UnclearError
+
+_REPEATED = ("where", "where_not", "sum_over", "sheet")
 
 
 def command(
@@ -45,6 +51,25 @@ def command(
     absent_as_zero: Annotated[
         bool, typer.Option("--absent-as-zero", help="An age without a row has no deaths.")
     ] = False,
+    conditions: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--where", metavar="COLUMN=VALUE", help="Only these rows; with !=, not these."
+        ),
+    ] = None,
+    sum_over: Annotated[
+        list[str] | None,
+        typer.Option("--sum-over", metavar="COLUMN", help="Add counts up over it, such as month."),
+    ] = None,
+    count: Annotated[
+        str | None, typer.Option(help="Each row is one event: deaths or births.")
+    ] = None,
+    group_causes: Annotated[
+        str | None, typer.Option(help="Add ICD-10 codes up to chapters, or to the list in a file.")
+    ] = None,
+    ages: Annotated[
+        str | None, typer.Option(help="The kind of age: completed, or reached in the year.")
+    ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite stored values.")] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what is understood, and store nothing.")
@@ -57,7 +82,11 @@ def command(
     columns = dict(_pair(text, "--map", "Dx=deaths") for text in renames or [])
     is_new = not database.expanduser().exists()
     target = Path(":memory:") if dry_run and is_new else database
-    with open_database(target, read_only=dry_run and not is_new) as con:
+    flags = ["--replace"] * replace + ["--dry-run"] * dry_run
+    with (
+        _offering_command(database, files, flags),
+        open_database(target, read_only=dry_run and not is_new) as con,
+    ):
         summary = load(
             *(con, files, dataset, area, replace),
             year=year,
@@ -74,6 +103,12 @@ def command(
             per=per,
             units=dict(map(_unit, units or [])),
             absent_as_zero=absent_as_zero,
+            where=_conditions(conditions or [], "="),
+            where_not=_conditions(conditions or [], "!="),
+            sum_over=sum_over,
+            count=count,
+            group_causes=group_causes,
+            ages=ages,
             dry_run=dry_run,
             progress=True,
         )
@@ -85,6 +120,36 @@ def command(
             f"Errors in the data: {summary.errors}. Warnings: {summary.warnings}. "
             f"`pydemo check {database}` lists them."
         )
+
+
+@contextmanager
+def _offering_command(database: Path, files: list[Path], flags: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except UnclearError as error:
+        if not error.answers:
+            raise
+        answered = {(own.name, own.key) for own in error.answers if own.name not in _REPEATED}
+        given = [own for own in error.options.settings() if (own.name, own.key) not in answered]
+        own = files if error.table is None else [files[error.table]]
+        words = [*(quoted(str(path)) for path in (database, *own)), *given, *error.answers, *flags]
+        advice = (
+            "Check this command, fill in the capitals, and run it"
+            if error.has_blanks
+            else "Check this command, and run it"
+        )
+        advice += ", and load the other files apart" * (len(own) < len(files))
+        raise Error(f"{error} {advice}:\n\n  pydemo load {' '.join(map(str, words))}") from error
+
+
+def _conditions(texts: list[str], sign: str) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    for text in texts:
+        if not (match := re.fullmatch(r"(.+?)(!?=)(.*)", text)):
+            raise Error(f"--where {text}: write it as in --where metric=Number.")
+        if match[2] == sign:
+            conditions.setdefault(match[1].strip(), []).append(match[3].strip())
+    return conditions
 
 
 def _pair(text: str, option: str, example: str) -> tuple[str, str]:

@@ -31,7 +31,10 @@ def complete(
     con: Connection, table: dict[Key, Series], origins: Origins, absent_as_zero: bool
 ) -> None:
     """Afterwards the `spans` of each series are its lower bounds alone."""
-    shapes = _shared_shapes(table, absent_as_zero)
+    with_zeros = {
+        n for n, own in enumerate(origins.readings) if absent_as_zero or own.absent_is_zero
+    }
+    shapes = _shared_shapes(table, with_zeros)
     grids = _grids(con, list(set(shapes)))
     for (key, series), shape in zip(table.items(), shapes, strict=True):
         grid, overlap_at = grids[shape]
@@ -43,7 +46,7 @@ def complete(
             )
         series.says_open = _says_open(key, series, len(grid))
         if absent := len(grid) - len(series.spans):
-            is_zero = absent_as_zero and key.measure == "deaths"
+            is_zero = key.measure == "deaths" and series.spot // ROWS_PER_READING in with_zeros
             is_closed = _is_closed(shape, grid)
             if key.measure == "deaths" and absent > is_closed:
                 sentence = _ZEROS if is_zero else _ABSENT
@@ -72,7 +75,7 @@ def _says_open(key: Key, series: Series, groups: int) -> bool:
     return bool(is_missing or (width == OPEN and age < _SURELY_OPEN))
 
 
-def _shared_shapes(table: dict[Key, Series], absent_as_zero: bool) -> list[bytes]:
+def _shared_shapes(table: dict[Key, Series], with_zeros: set[int]) -> list[bytes]:
     """The causes of a stratum share their groups, so that a cause's last row is not taken as open.
 
     Where zeros are left out, all the deaths of one table do.
@@ -80,7 +83,7 @@ def _shared_shapes(table: dict[Key, Series], absent_as_zero: bool) -> list[bytes
     families: list[Hashable] = []
     members: dict[Hashable, set[bytes]] = {}
     for key, series in table.items():
-        if absent_as_zero and key.measure == "deaths":
+        if with_zeros and key.measure == "deaths" and series.spot // ROWS_PER_READING in with_zeros:
             family: Hashable = series.spot // ROWS_PER_READING
         else:
             family = key[:2] if key.cause else series.spans.tobytes()

@@ -2,15 +2,20 @@
 
 import numpy as np
 
+from pydemo.loading.checks.causes import settle_causes
 from pydemo.loading.checks.cells import Cell, Key, Origins, Series
+from pydemo.loading.checks.plausible import require_plausible
+from pydemo.loading.checks.reached import to_completed_ages
 from pydemo.loading.checks.totals import check_across_strata, check_age_total, spread_unknown_ages
 from pydemo.loading.checks.untangle import is_plain, untangled
 from pydemo.loading.form import PUBLISHED_E0
 from pydemo.loading.labels import ALL_YEARS, OPEN
-from pydemo.loading.options import EXPECTANCIES, LOWER_TRIANGLE
+from pydemo.loading.options import COUNTS, EXPECTANCIES, LOWER_TRIANGLE, Options
 
 
-def joined(pieces: dict[Key, list[Series]], origins: Origins) -> dict[Key, Series]:
+def joined(
+    pieces: dict[Key, list[Series]], origins: Origins, options: Options
+) -> dict[Key, Series]:
     """Each series in order of age, without repeats, totals and unknown ages."""
     # Thousands of series share a few sets of age groups, and nearly all are one plain piece.
     plain: dict[bytes, bool] = {}
@@ -29,9 +34,13 @@ def joined(pieces: dict[Key, list[Series]], origins: Origins) -> dict[Key, Serie
             series = Series.of([Cell(0, OPEN, series.total.amount, series.total.spot)])
         check_age_total(key, series, origins)
         table[key] = series
+    require_plausible(table, origins, options)
+    settle_causes(table, origins, options)
     check_across_strata(table, origins)
     spread_unknown_ages(table, origins)
-    return _worth_keeping(table, origins)
+    table = _worth_keeping(table, origins)
+    to_completed_ages(table, origins, options)
+    return table
 
 
 def _preferred(key: Key, pieces: list[Series], origins: Origins) -> list[Series]:
@@ -39,9 +48,15 @@ def _preferred(key: Key, pieces: list[Series], origins: Origins) -> list[Series]
     distinct = {(piece.spans.tobytes(), piece.amounts.tobytes()): piece for piece in pieces[::-1]}
     pieces = list(distinct.values())[::-1]
     best = [piece for piece in pieces if not origins.reading(piece.spot).gives_way]
+    best = (
+        best
+        if max(map(len, (own.spans for own in best)), default=0) > 1
+        or max(len(own.spans) for own in pieces) == 1
+        else []
+    )
     if best and len(best) < len(pieces):
         spot = next(piece.spot for piece in pieces if origins.reading(piece.spot).gives_way)
-        origins.tally(spot, f"Series of {key.measure} that give way to a life table's: {{times}}.")
+        origins.tally(spot, f"Series of {key.measure} that give way to another file's: {{times}}.")
     return best or pieces
 
 
@@ -77,4 +92,6 @@ def tally_missing(table: dict[Key, Series], origins: Origins) -> None:
             sentence = (
                 f"Missing values of {key.measure}, kept as missing: {{amount}}, as in {{example}}."
             )
+            if key.measure in COUNTS and origins.reading(series.spot).has_dashes:
+                sentence += f" If a dash means none, give --recode {key.measure}:-=0."
             origins.tally(series.spot, sentence, cells, key.stratum)

@@ -19,7 +19,9 @@ from pydemo.loading.checks.lexis import squares
 from pydemo.loading.form import PUBLISHED_E0, Block
 from pydemo.loading.labels import ALL_AGES, OLDEST, UNKNOWN_SEX, UNSTATED, Period
 from pydemo.loading.meanings import PARSERS, Meanings, interpret
-from pydemo.loading.options import COUNTS, Options
+from pydemo.loading.options import COUNTS, Options, Setting
+from pydemo.loading.questions import Question, UnclearError, ask
+from pydemo.loading.rates import likely_per
 from pydemo.loading.sources.sheet import Floats, Integers, Mask
 
 _SERIES_FIELDS = ("dataset", "area", "subgroup", "year", "year_to", "sex", "cause")
@@ -34,7 +36,18 @@ class TidyRows:
         self._block, self._origins, self._options = block, origins, options
         self._reading = origins.readings[-1]
         self._first_spot = (len(origins.readings) - 1) * ROWS_PER_READING
-        self._fields = {name: interpret(name, block, self._reading, options) for name in PARSERS}
+        self._fields: dict[str, Meanings] = {}
+        questions: list[Question] = []
+        for name in PARSERS:
+            try:
+                self._fields[name] = interpret(name, block, self._reading, options)
+            except UnclearError as error:
+                questions += error.questions
+            except Error:
+                if not questions:  # else it is met once they are answered
+                    raise
+        if questions:
+            raise UnclearError(*questions)
         for name in ("subgroup", "cause"):
             if "" in self._fields[name].values:
                 origins.totalled.add(name)
@@ -71,7 +84,7 @@ class TidyRows:
         self._refuse(amounts > 1e100, amounts, spans, f"has {{}} {measure}{{at}}. Correct it.")
         if measure in ("qx", "prevalence"):
             above = f"has {measure} {{}}{{at}}. It must lie in 0-1. {_PER}"
-            self._refuse(amounts > 1, amounts, spans, above)
+            self._refuse(amounts > 1, amounts, spans, above, measure)
         if measure not in ("births", PUBLISHED_E0):
             ageless = (spans == _NO_AGE) & (amounts >= 0)
             self._refuse(ageless, amounts, spans, "has {} at no age. Fill in the age.")
@@ -82,16 +95,26 @@ class TidyRows:
                 spans,
                 "has mx {}{at}, and many rates are as high. They may be per 1,000 or per 100,000: "
                 "say so, as in --per 1000, or give --per 1 if they are per person.",
+                measure,
             )
 
-    def _refuse(self, bad: Mask, shown: Floats | Integers, spans: Integers, sentence: str) -> None:
+    def _refuse(
+        self, bad: Mask, shown: Floats | Integers, spans: Integers, sentence: str, rate: str = ""
+    ) -> None:
+        """Where a `rate` is too high, its scale is the question."""
         if bad.any():
             row = np.argmax(bad, keepdims=True)
             [(stratum, _, _)] = self._strata(row)
             age = int(spans[row[0]]) // SPANS_PER_AGE
             at = f" at age {age}" if 0 <= age <= OLDEST else ""
             where = self._reading.sheet.locate(int(self._block.rows[row[0]]))
-            raise Error(f"{where}: {stratum} {sentence.format(f'{shown[row[0]]:.15g}', at=at)}")
+            text = f"{where}: {stratum} {sentence.format(f'{shown[row[0]]:.15g}', at=at)}"
+            per = likely_per(self._block, rate) if rate else 1
+            if per == 1 or self._options.per or self._reading.is_official:
+                raise Error(text)
+            raise ask(
+                text, Setting("per", str(per or "N")), trial=[Setting("per", str(per or 10**5))]
+            )
 
     def _strata(self, rows: Integers) -> Iterator[tuple[Stratum, Period, str]]:
         """The stratum, the period as written, and the cause of some rows."""
@@ -171,6 +194,7 @@ class TidyRows:
                 piece.spot, "Stocks on 31 December stand as those of the next 1 January."
             )
             stratum = stratum._replace(year=stratum.year + 1, year_to=stratum.year + 1)
+            self._reading.years_from_dec31.add(stratum.year)
         return Key(stratum, "population_jan1")
 
 

@@ -12,6 +12,7 @@ from pydemo.loading.options import COUNTS
 
 _AGREE = "Totals that agree with their parts: {times}."
 _DIFFER = "Totals that DIFFER from their parts, which were loaded as they are: {times}. {example}."
+_REMAINDER = "Strata whose causes leave a remainder of all deaths: {times}, as in {example}."
 _UNCHECKED = "Totals that cannot be checked, as parts are missing: {times}, as in {example}."
 
 
@@ -31,6 +32,9 @@ def check_total(
     if excess < 0 and len(known) < len(parts):
         origins.tally(total.spot, _UNCHECKED, example=key.stratum)
         return
+    if excess < 0 and over.startswith("all causes"):
+        origins.tally(total.spot, _REMAINDER, example=key.stratum)
+        return
     finding = (
         f"{key.stratum} has {total.amount:,.12g} {key.what} for {over}, but the parts add up to "
         f"{added:,.12g}"
@@ -47,12 +51,23 @@ def check_total(
 
 def check_age_total(key: Key, series: Series, origins: Origins) -> None:
     if series.total and key.measure in COUNTS and not series.is_blank:
+        if origins.reading(series.total.spot).has_dashes:
+            _dashes_as_zero(series, series.total, origins)
         parts = series.amounts.tolist()
         if series.unknown:
             parts.append(series.unknown.amount)
         if series.spans[0] >= SPANS_PER_AGE and key.measure != "births":
             parts.append(math.nan)  # an extract without the youngest
         check_total(key, series.total, parts, "all ages", origins)
+
+
+def _dashes_as_zero(series: Series, total: Cell, origins: Origins) -> None:
+    """Where the total leaves nothing for them."""
+    dashes = np.isnan(series.amounts)
+    rest = np.nansum([*series.amounts, series.unknown.amount if series.unknown else 0])
+    if dashes.any() and math.isclose(rest, total.amount):
+        series.amounts = np.where(dashes, 0.0, series.amounts)
+        origins.tally(total.spot, "Dashes that are 0, as the totals show: {amount}.", dashes.sum())
 
 
 def _without(**fields: object) -> Callable[[Key], Key]:

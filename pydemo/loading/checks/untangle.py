@@ -15,7 +15,10 @@ from pydemo.loading.labels import (
     UNKNOWN_AGE,
     UNSTATED,
 )
-from pydemo.loading.options import COUNTS
+from pydemo.loading.options import COUNTS, EVENTS, Setting
+from pydemo.loading.questions import ask
+from pydemo.loading.tables.context import SHEET
+from pydemo.loading.tables.fields import is_country
 
 # An open class of unstated start that follows a younger age is from an extract with ages left out.
 _LOWEST_OPEN_AGE = 70
@@ -63,12 +66,27 @@ def _agreed(key: Key, first: Cell, second: Cell, origins: Origins) -> Cell:
         rounding = 2 * (one.rounding + two.rounding) if one is not two else 0
         if difference > (rounding if key.measure in COUNTS else 0):
             at = f"at age {second.age}" if second.age <= OLDEST else "in a row for no one age"
-            raise Error(
+            text = (
                 f"{origins.locate(second.spot)}: {key.stratum} has {key.measure} "
                 f"{second.amount:.15g} {at}{key.cause and f' for {key.cause}'}, but "
                 f"{first.amount:.15g} in {origins.locate(first.spot)}. Keep one row, or tell them "
                 "apart by subgroup, cause or dataset, as with --map THEIRS=subgroup."
             )
+            if (
+                one.sheet.source == two.sheet.source
+                and one.sheet.tab != two.sheet.tab
+                and not one.is_official
+            ):
+                role = "area" if is_country(one.sheet.tab) else "subgroup"
+                raise ask(f"{text} --sheet picks a sheet.", Setting("map", role, SHEET))
+            raise Error(text)
+    elif (
+        key.measure in EVENTS
+        and first.amount > 0
+        and origins.reading(first.spot) is origins.reading(second.spot)
+    ):
+        sentence = "Rows that repeat another, counted once: {times}, as in {example}."
+        origins.tally(second.spot, sentence, example=key.stratum)
     return first._replace(width=max(first.width, second.width))
 
 

@@ -4,11 +4,25 @@ from types import ModuleType
 
 from pydemo.errors import Error
 from pydemo.loading.form import Reading
-from pydemo.loading.options import Options
-from pydemo.loading.readers import eurostat, hfd, hld, hmd, nsi, ons, table, wonder, wpp
-from pydemo.loading.sources.sheet import NoTableError, Sheet
+from pydemo.loading.options import FIELDS, Options
+from pydemo.loading.questions import NoTableError, UnclearError
+from pydemo.loading.readers import (
+    eurostat,
+    gbd,
+    hfd,
+    hld,
+    hmd,
+    nsi,
+    ons,
+    statcan,
+    table,
+    who,
+    wonder,
+    wpp,
+)
+from pydemo.loading.sources.sheet import Sheet
 
-_AGENCIES = (hfd, hmd, hld, eurostat, wpp, wonder, ons, nsi)
+_AGENCIES = (hfd, hmd, hld, eurostat, wpp, wonder, ons, nsi, who, gbd, statcan)
 
 
 def _name(reader: ModuleType) -> str:
@@ -28,10 +42,17 @@ def read_sheets(sheets: list[Sheet], options: Options) -> tuple[str, list[Readin
             skipped.append(sheet.tab)
             reasons.append(error)
     if not readings:
-        raise max(reasons, key=lambda error: "Its columns" in str(error))
+        raise likeliest(reasons)
     if options.sheets and reasons:
         raise Error(str(reasons[0]))
+    for reading in readings:
+        reading.names = reading.names or {a: b for a, b in reading.columns.items() if b in FIELDS}
     return _name(reader), readings, skipped
+
+
+def likeliest(reasons: list[NoTableError]) -> NoTableError:
+    """Of the reasons why nothing was read, the one about what is most like a table."""
+    return max(reasons, key=lambda own: (isinstance(own, UnclearError), "Its columns" in str(own)))
 
 
 def _reader(sheets: list[Sheet], forced: str | None) -> ModuleType:

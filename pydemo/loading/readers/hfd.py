@@ -6,31 +6,48 @@ import numpy as np
 
 from pydemo.loading.form import Block, Reading
 from pydemo.loading.options import Options
-from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
-from pydemo.loading.sources.sheet import Labels, NoTableError, Sheet
+from pydemo.loading.questions import NoTableError
+from pydemo.loading.readers.common import Rows, header_row, is_stamped, names_in, not_in_format
+from pydemo.loading.sources.sheet import Labels, Sheet
 
 _FIELDS = {"code": "area", "year": "year", "age": "mother_age"}
+_FIRST_NAMES = {"year", "cohort"}
+_NAME = re.compile(r"[A-Z_]*[a-z]+(RR|TR|VH|VV)(bo|pac?)?\.txt")
+
+
+def _header(sheet: Sheet) -> int | None:
+    """A title may start with Cohort too, but the line with its date then follows."""
+    stamps = [at for at, row in enumerate(sheet.head) if "last modified" in " ".join(row).lower()]
+    rows = range(stamps[0] + 1 if stamps else 0, len(sheet.head))
+    return next((at for at in rows if _FIRST_NAMES & {*names_in(sheet.head[at][:2])}), None)
 
 
 def recognises(sheet: Sheet) -> bool:
-    header = header_row(sheet, "year", "total")
-    if header is None or header_row(sheet, "female") is not None:
-        return False
-    title = sheet.title(header)
-    if "Last modified" in title:
-        return "births" in title.lower()
+    header = _header(sheet)
+    if header is None or {"female", "qx", "sex"} & set(names := names_in(sheet.head[header])):
+        return header is not None and "w0x" in names_in(sheet.head[header])
+    if is_stamped(sheet, header):
+        is_births = "total" in names and "births" in sheet.title(header).lower()
+        return is_births or sheet.delimiter == " "
     first_row = sheet.head[header + 1 : header + 2]
+    has_mark = "births" in sheet.file_name or any("12-" in row for row in first_row)
     return sheet.delimiter == " " and (
-        "births" in sheet.file_name or any("12-" in row for row in first_row)
+        ("total" in names and has_mark) or bool(_NAME.fullmatch(sheet.file_name))
     )
 
 
 def read(sheet: Sheet, options: Options) -> Reading:
-    header = header_row(sheet, "year", "total")
+    header = _header(sheet)
     if header is None:
         raise not_in_format(sheet, "the HFD, such as Code Year Age Total")
     names = names_in(sheet.head[header])
-    if "ardy" in names or ("cohort" in names and "age" not in names) or "month" in names:
+    if "total" not in names:
+        raise NoTableError(f"{sheet.name} holds no counts of births. Load birthsRR.")
+    if (
+        {"ardy", "month"} & {*names}
+        or "year" not in names
+        or ("cohort" in names and "age" not in names)
+    ):
         raise NoTableError(
             f"{sheet.name} is not by year and age in completed years. Load birthsRR."
         )
@@ -48,9 +65,9 @@ def read(sheet: Sheet, options: Options) -> Reading:
     code = re.match(r"([A-Z_]{3,7})(tot)?births", sheet.file_name)
     area = code[1] if code and "area" not in labels else None
     described = {sheet.head[header][at]: name for name, at in (fields | {"births": total}).items()}
-    return Reading(
-        sheet, [block.labelled(sex="total", area=area)], described, rows.notes, rounding=0.005
-    )
+    blocks = [block.labelled(sex="total", area=area)]
+    # Births by order may come from another source than those of all orders.
+    return Reading(sheet, blocks, described, rows.notes, rounding=0.005, gives_way="b1" in names)
 
 
 def _triangles_added(block: Block) -> Block:

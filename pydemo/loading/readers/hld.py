@@ -3,8 +3,11 @@
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from pydemo.loading.form import Block, Reading
+from pydemo.loading.groups import Groups
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
@@ -33,7 +36,10 @@ def read(sheet: Sheet, options: Options) -> Reading:
     position = partial(_position, sheet.head[header])
     numbers = {position(name): kind for name, kind in _NUMBERS.items()}
     fields = {name: position(name) for name in _TEXT}
-    rows = Rows.below(sheet, header, fields.values(), numbers, ("age", fields["Age"]), options)
+    key = ("age", fields["Age"])
+    rows = Rows.below(sheet, header, fields.values(), numbers, key, options, may_be_uneven=True)
+    rows = _undamaged(rows, fields, {name: position(name) for name in _NUMBERS})
+    rows = Rows.checked(rows.body, len(sheet.head[header]), numbers, rows.notes)
     text = {name: labels.renamed(_code) for name, labels in rows.labels(fields).items()}
     amounts = rows.amounts(numbers, options)
     column = {name: amounts[position(name)] for name in _NUMBERS}
@@ -51,6 +57,39 @@ def read(sheet: Sheet, options: Options) -> Reading:
     return Reading(
         sheet, [block, *published_e0(block, column["e(x)"][best])], _DESCRIBED, rows.notes
     )
+
+
+def _undamaged(rows: Rows, fields: dict[str, int], numbers: dict[str, int]) -> Rows:
+    """Without each table that has a damaged line. If all have one, it is refused."""
+    body, text = rows.body, rows.labels(fields)
+    is_damaged = np.isin(
+        body.rows, [row for row, n in body.ragged.items() if n != max(numbers.values()) + 1]
+    )
+    for name in ("Year1", "Year2", "Age", "AgeInt"):
+        is_damaged |= ~text[name].where(lambda own: _code(own).isdecimal())
+    is_damaged |= text["Sex"].where(lambda own: _code(own).isdecimal() and _code(own) not in _SEXES)
+    for name, position in numbers.items():
+        cells = pc.fill_null(body.columns[position].cast(pa.string()), "")
+        fault = (
+            r"^\s*-\s*\.?\d|\d[^\d.,eE+' -]|\..*\..*\."
+            + r"|^([1-9]\d|[2-9]|1[.,]0*[1-9])[^eE]*$" * (name == "q(x)")
+        )
+        is_damaged |= np.asarray(
+            pc.match_substring_regex(pc.utf8_trim_whitespace(cells), fault), bool
+        )
+    tables = Groups.of((own for name, own in text.items() if "Age" not in name), len(body.rows))
+    cells = Groups.of((own for name, own in text.items() if name != "AgeInt"), len(body.rows))
+    is_damaged |= (
+        (cells.sizes() > 1)[cells.codes] & (len(tables) > 1) & (len(cells) * 2 > len(body.rows))
+    )
+    is_bad = tables.sizes(is_damaged) > 0
+    if is_bad.all() or not is_bad.any():
+        return rows
+    rows.notes.append(
+        f"Set aside tables with a damaged line: {is_bad.sum():,}, first at "
+        f"{body.locate(np.argmax(is_damaged)).rpartition(', ')[2]}."
+    )
+    return Rows(body.take(~is_bad[tables.codes]), rows.notes)
 
 
 def _position(titles: list[str], name: str) -> int:

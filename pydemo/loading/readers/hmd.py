@@ -7,9 +7,10 @@ import numpy as np
 from pydemo.errors import Error
 from pydemo.loading.form import PUBLISHED_E0, Block, Reading, WideColumn, stacked
 from pydemo.loading.options import Options
-from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
+from pydemo.loading.questions import NoTableError
+from pydemo.loading.readers.common import Rows, header_row, is_stamped, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sources.sheet import Labels, NoTableError, Sheet
+from pydemo.loading.sources.sheet import Labels, Sheet
 
 _SEXES = ("female", "male", "total")
 _SCHEDULE = ("mx", "qx", "ax")
@@ -18,13 +19,15 @@ _FIELDS = {"popname": "area", "year": "year", "age": "age", "cohort": "cohort"}
 _KINDS = {
     "mx": ("Death rates", "Mx"),
     "deaths": ("Deaths", "Deaths"),
-    "exposure": ("Exposure to risk", "Exposures"),
+    "exposure": ("Exposure.to.risk", "Exposures"),
     "population_jan1": ("Population size", "Population5?"),
     "births": ("Births", "Births"),
     PUBLISHED_E0: ("Life expectancy at birth", "E0per"),
     "life table": ("Life tables", "[fmb]ltper"),
 }
-_TITLE = re.compile(rf"(?:(.*?),\s*)?({'|'.join(title for title, _ in _KINDS.values())})\b(.*)")
+_TITLE = re.compile(
+    rf"(?:(.*?),\s*)?({'|'.join(title for title, _ in _KINDS.values())})\b(.*)", re.I
+)
 _COHORT_NAME = re.compile(r"(?<![a-z])(cMx|cExposures|[fmb]ltcoh|E0coh)")
 
 
@@ -33,17 +36,29 @@ def _header(sheet: Sheet) -> int | None:
     return header_row(sheet, "year", "age", *_SCHEDULE, "tx") if by_sex is None else by_sex
 
 
+def _is_input(sheet: Sheet) -> bool:
+    """The raw figures from which the HMD and the HFD make their series, and the notes on them."""
+    is_raw = header_row(sheet, "popname", "area", "refcode") is not None
+    return is_raw or bool(re.search(r"/(InputDB|LexisDB)/", sheet.source, re.I))
+
+
 def recognises(sheet: Sheet) -> bool:
     header = _header(sheet)
-    return header is not None and (sheet.delimiter == " " or "Last modified" in sheet.title(header))
+    return _is_input(sheet) or (
+        header is not None and (sheet.delimiter == " " or is_stamped(sheet, header))
+    )
 
 
 def read(sheet: Sheet, options: Options) -> Reading:
+    if _is_input(sheet):
+        raise NoTableError(
+            f"{sheet.name} is raw input of the HMD or HFD, not their series. Load those in STATS."
+        )
     header = _header(sheet)
     if header is None:
         raise not_in_format(sheet, "the HMD, such as Year Age Female Male Total")
     names = names_in(sheet.head[header])
-    title = sheet.title(header).partition("Last modified")[0]
+    title = re.split("(?i)last modified", sheet.title(header))[0]
     if re.search(r"\bcohort\b", title, re.I) or _COHORT_NAME.search(sheet.file_name):
         raise NoTableError(
             f"{sheet.name} is by cohort, but strata are periods. Load a period file."
@@ -94,7 +109,11 @@ def _closed(age: str) -> str:
 def _described(sheet: Sheet, title: str) -> tuple[str | None, str | None, str]:
     """The area, the kind, and the rest of the title. Without one, the HMD's file name tells."""
     if match := _TITLE.search(title):
-        return match[1], next(k for k, (name, _) in _KINDS.items() if name == match[2]), match[3]
+        return (
+            match[1],
+            next(k for k, (name, _) in _KINDS.items() if re.fullmatch(name, match[2], re.I)),
+            match[3],
+        )
     for kind, (_, name) in _KINDS.items():
         if match := re.match(rf"(?:([A-Z_]{{3,7}})\.)?{name}(?![a-z])", sheet.file_name):
             return match[1], kind, ""
@@ -102,7 +121,7 @@ def _described(sheet: Sheet, title: str) -> tuple[str | None, str | None, str]:
 
 
 def _sex(sheet: Sheet, title: str) -> str | None:
-    if match := re.search(r"\b(Females|Males|Total)\b", title):
+    if match := re.search(r"\b(Females|Males|Total)\b", title, re.I):
         return match[1]
     match = re.search(r"([fmb])ltper", sheet.file_name)
     return match[1].replace("b", "total") if match else None

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from pydemo.errors import Error
 from pydemo.loading.form import Reading, WideColumn, stacked
-from pydemo.loading.labels import clean, folded, parse_age
+from pydemo.loading.labels import clean, folded, parse_age, parses
 from pydemo.loading.options import Options
-from pydemo.loading.readers.common import Rows, header_row, not_in_format, parses
+from pydemo.loading.readers.common import Rows, header_row, not_in_format
 from pydemo.loading.sources.sheet import Body, Labels, Sheet
 
 _TITLE = re.compile(r"население към 31\.12\.(\d{4})")

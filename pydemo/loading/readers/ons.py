@@ -6,9 +6,9 @@ import numpy as np
 
 from pydemo.errors import Error
 from pydemo.loading.form import Block, Reading
-from pydemo.loading.labels import parse_sex
+from pydemo.loading.labels import parse_sex, parses
 from pydemo.loading.options import Options
-from pydemo.loading.readers.common import Rows, header_row, not_in_format, parses
+from pydemo.loading.readers.common import Rows, header_row, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
 from pydemo.loading.sources.sheet import Sheet
 
@@ -44,7 +44,7 @@ def read(sheet: Sheet, options: Options) -> Reading:
         raise not_in_format(sheet, "the ONS, with mx qx lx dx ex under each sex")
     title = sheet.title(header - 1)
     area = _TITLE.search(title)
-    period = re.search(r"for the years? (\d{4}(?: ?[-–] ?\d{4})?)", title) or re.fullmatch(
+    period = re.search(r"for the years? (\d{4}(?: ?[-–] ?\d{4})?)", title, re.I) or re.fullmatch(
         r"([\d-]+)", sheet.tab
     )
     columns = {

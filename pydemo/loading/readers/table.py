@@ -1,169 +1,160 @@
-"""Any other table: long, or wide by sex, year or age."""
+"""Any other table: long or wide, in sections or side by side, or a row for each event."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from pydemo.errors import Error
-from pydemo.loading.form import Block, Reading, WideColumn, stacked
-from pydemo.loading.labels import day_named_in
-from pydemo.loading.meanings import recoded
-from pydemo.loading.options import COUNTS, LOWER_TRIANGLE, MEASURES, RATES, Options
-from pydemo.loading.readers.common import Rows
-from pydemo.loading.readers.grand_total import check_grand_total, is_grand_total
-from pydemo.loading.readers.headings import (
-    VALUE,
-    Heading,
-    per_named_in,
-    thousands_named_in,
-    understand,
-)
-from pydemo.loading.readers.layout import Layout, find_layout
-from pydemo.loading.sources.numbers import read_numbers
-from pydemo.loading.sources.sheet import Floats, Integers, Labels, Mask, NoTableError, Sheet
+from pydemo.loading.form import Block, Reading, WideColumn, extra, stacked
+from pydemo.loading.options import COUNTS, Options
+from pydemo.loading.questions import NoTableError, some_of
+from pydemo.loading.sources.numbers import has_only_dashes, read_numbers
+from pydemo.loading.sources.sheet import Floats, Labels, Sheet
+from pydemo.loading.tables.amounts import candidates, chosen, refuse_stray_columns
+from pydemo.loading.tables.columns import Column, Columns, sort_columns
+from pydemo.loading.tables.context import SHEET, Context
+from pydemo.loading.tables.header import find_header
+from pydemo.loading.tables.headings import VALUE
+from pydemo.loading.tables.lacking import no_age, no_measure, require_ages
+from pydemo.loading.tables.measures import Kinds, Meaning, Measures, row_kinds
+from pydemo.loading.tables.panels import Panel, panels
+from pydemo.loading.tables.records import counted_records
+from pydemo.loading.tables.spellings import with_plain_ages
+from pydemo.loading.tables.stub import Stub, read_stub
 
 
 def read(sheet: Sheet, options: Options) -> Reading:
     if not any(map(any, sheet.head)):
         raise NoTableError(f"{sheet.name} is empty.")
-    layout = find_layout(sheet, options)
-    fields, tab = layout.fields, understand(sheet.tab[:80])
-    measures = {
-        position: _measure(sheet, layout, position, tab, options) for position in layout.amounts
-    }
-    key = next(((name, fields[name]) for name in ("age", "year", "sex") if name in fields), None)
-    rows = Rows.below(
-        sheet, layout.bottom, fields.values(), measures, key, options, sheet.delimiter != " "
+    header = find_header(sheet, options)
+    columns = sort_columns(sheet, header, options)
+    if not (found := candidates(columns, options)) and not options.count:
+        raise no_measure(sheet, header, columns)
+    headings = {SHEET, *columns.levels}.union(*(column.aliases for column in columns.all))
+    reading = Reading(sheet, [], {}, is_official=False, headings=headings)
+    for panel in panels(reading, header, columns, found, options):
+        stub = read_stub(reading, panel, [*header.title, *columns.context], options)
+        context = Context(sheet, (*header.title, *columns.context, *stub.context), columns.common)
+        if options.count:
+            blocks = [counted_records(reading, stub, options)]
+        else:
+            blocks = _blocks(reading, panel, stub, columns, context, options)
+        for block in blocks:
+            block = context.labelled(
+                with_plain_ages(block, options, reading.notes), reading, options
+            )
+            reading.blocks.append(require_ages(sheet, columns, stub, block, options))
+        reading.age_is_reached |= context.says_age_reached(columns)
+        lone = [own.names[0] for own in stub.unused if own.title == own.number and len(own.names) == 1]
+        reading.candidates["area"] = reading.candidates.get("area") or lone
+    _describe(reading, columns, options)
+    return reading
+
+
+def _blocks(
+    reading: Reading, panel: Panel, stub: Stub, columns: Columns, context: Context, options: Options
+) -> list[Block]:
+    sheet = reading.sheet
+    kept = chosen(sheet, panel.amounts, stub.labels.keys(), options)
+    if not kept:
+        raise no_measure(sheet, panel.header, columns)
+    refuse_stray_columns(sheet, replace(columns, numbers=panel.numbers), kept)
+    given = {*stub.labels, *(name for column in kept for name in column.heading.labels)}
+    kinds = row_kinds(
+        sheet, stub.measure, stub.unused, kept, {"age", "sex", "year"} - given, options
     )
-    amounts = read_numbers(rows.body, measures, options, points_are_usual=not sheet.has_titles)
-    labels = rows.labels(fields)
-    title = sheet.title(layout.top, range(layout.bottom + 1, int(rows.body.rows[0])))
-    if sheet.has_titles and len(rows.body.rows) > 1 and is_grand_total(labels):
-        counts = {layout.titles[at]: amounts[at] for at in measures if measures[at] in COUNTS}
-        rows.notes.append(check_grand_total(labels, counts))
-        rows = Rows(rows.body.take(rows.body.rows < rows.body.rows[-1]), rows.notes)
-        labels, amounts = rows.labels(fields), {at: own[:-1] for at, own in amounts.items()}
-    of_tab = {"sex": "total"} if tab.is_total else tab.labels
-    for name in of_tab.keys() - {"age", *labels, *options.values}:
-        labels[name] = Labels.repeated(of_tab[name], len(rows.body.rows))
-    scale = _Scale(sheet, title, options, rows.notes)
-    blocks = []
-    for own, keep in _by_measure(measures, labels.pop("measure", None), rows, options):
-        columns = [
-            scale.column(own[position], heading, amounts[position][keep])
-            for position, heading in layout.amounts.items()
-        ]
-        kept = labels if isinstance(keep, slice) else {n: c.take(keep) for n, c in labels.items()}
-        blocks += _blocks(kept, rows.body.rows[keep], columns)
-    for block in blocks:
-        _require_ages(sheet, layout, block)
-    used = {position: name for name, position in fields.items()} | {
-        position: " ".join([measures[position], *heading.labels.values()])
-        for position, heading in layout.amounts.items()
+    given.update(*(heading.labels for heading in kinds.headings) if kinds else ())
+    named = {
+        options.values.get("measure"),
+        context.title.measure(),
+        *(c.heading.name for c in kept),
     }
-    if ignored := [title for position, title in enumerate(layout.titles) if position not in used]:
-        rows.notes.append(f"Ignored columns: {', '.join(ignored)}.")
-    described = {layout.titles[position]: used[position] for position in sorted(used)}
-    return Reading(sheet, blocks, described, rows.notes, is_official=False, headings=layout.aliases)
-
-
-def _measure(sheet: Sheet, layout: Layout, position: int, tab: Heading, options: Options) -> str:
-    name = layout.amounts[position].name or VALUE
-    given = options.values.get("measure")
-    if name != VALUE:
-        # --measure may say which day a population is of.
-        return given if given and name == "population" and given.startswith(name) else name
-    if "measure" in layout.fields:
-        return VALUE
-    if measure := given or (tab.name if tab.name in MEASURES else None):
-        return measure
-    raise Error(
-        f"{sheet.name} does not say what its column {layout.titles[position]} holds. Give "
-        f"--measure with one of {', '.join(MEASURES)}."
+    if (
+        given.isdisjoint({"age", "mother_age"})
+        and "births" not in named
+        and not (kinds and stub.measure)
+    ):
+        raise no_age(sheet, columns, stub)
+    measures = Measures(sheet, context.title, options, reading.notes)
+    meanings = measures.of_cells(kept, kinds)
+    kept = [column for column in kept if any(at == column.position for at, _ in meanings)]
+    if kinds:
+        reading.columns |= {own.title: what for own, what in kinds.used.items()}
+        reading.names |= {a: extra(own.title) for own in kinds.used for a in own.aliases}
+        is_read = np.isin(kinds.labels.codes, [code for _, code in meanings])
+        stub, kinds = (
+            stub.take(is_read),
+            replace(kinds, labels=Labels(kinds.labels.codes[is_read], kinds.labels.names)),
+        )
+    names = {}
+    for column in kept:
+        own = {meaning.measure for (at, _), meaning in meanings.items() if at == column.position}
+        names[column.position] = next(iter(own)) if len(own) == 1 else VALUE
+        described = VALUE if kinds and "measure" in kinds.used.values() else names[column.position]
+        reading.columns[column.title] = " ".join([described, *column.heading.labels.values()])
+    amounts = read_numbers(stub.body, names, options, points_are_usual=not sheet.has_titles)
+    reading.has_dashes = has_only_dashes(stub.body, amounts)
+    stub.check_grand_total(
+        {c.title: c.position for c in kept if names[c.position] in COUNTS}, amounts, options
     )
+    blocks = list(_melted(stub, kept, kinds, meanings, amounts, measures))
+    measures.rescale(blocks)
+    reading.rounding = max(reading.rounding, measures.rounding)
+    reading.names |= {level: extra(level) for level in columns.levels if level not in reading.names}
+    return blocks
 
 
-def _by_measure(
-    measures: dict[int, str], column: Labels | None, rows: Rows, options: Options
-) -> Iterator[tuple[dict[int, str], Mask | slice]]:
-    """The measure of each column of amounts, and the rows for which that holds."""
-    if column is None or VALUE not in measures.values():
-        yield measures, slice(None)
-        return
-    for code, written in enumerate(column.names):
-        label = recoded("measure", written, options)
-        name = label if label == LOWER_TRIANGLE else understand(label[:80]).plain_measure
-        if name is None:
-            raise Error(
-                f"{rows.body.locate(np.argmax(column.codes == code))}: measure is '{label}'. Write "
-                f"one of {', '.join(MEASURES)}, or translate it with --recode measure:THEIRS=OURS."
+def _melted(
+    stub: Stub,
+    kept: list[Column],
+    kinds: Kinds | None,
+    meanings: dict[tuple[int, int], Meaning],
+    amounts: dict[int, Floats],
+    measures: Measures,
+) -> Iterator[Block]:
+    """The rows whose columns hold the same measures go together."""
+    labels = stub.all_labels()
+    alike: dict[tuple[str, ...], list[int]] = {}
+    for code in sorted({code for _, code in meanings}):
+        own = (meanings.get((column.position, code)) for column in kept)
+        alike.setdefault(tuple(m.measure if m else "" for m in own), []).append(code)
+    levels = [level for level in kept[0].rests if len({c.rests.get(level, "") for c in kept}) > 1]
+    for names, codes in alike.items():
+        wide = []
+        for column, name in zip(kept, names, strict=True):
+            if name:
+                values = amounts[column.position]
+                for meaning in {meanings[column.position, code] for code in codes}:
+                    own_codes = [c for c in codes if meanings[column.position, c] == meaning]
+                    scaled = measures.scaled(amounts[column.position], meaning)
+                    values = (
+                        np.where(np.isin(kinds.labels.codes, own_codes), scaled, values)
+                        if kinds
+                        else scaled
+                    )
+                rests = {extra(level): column.rests.get(level) or "total" for level in levels}
+                wide.append(WideColumn(name, {**column.heading.labels, **rests}, values))
+        own_labels, rows = labels, stub.body.rows
+        if kinds:
+            keep = np.isin(kinds.labels.codes, codes)
+            own_labels = {name: own.take(keep) for name, own in labels.items()}
+            own_labels |= kinds.fields(
+                keep, own_labels.keys() | {n for c in wide for n in c.labels}
             )
-        yield dict.fromkeys(measures, name), column.codes == code
+            wide, rows = [replace(own, amounts=own.amounts[keep]) for own in wide], rows[keep]
+        if len({own.measure for own in wide}) == len(wide) and not any(own.labels for own in wide):
+            yield Block(dict(own_labels), {own.measure: own.amounts for own in wide}, rows)
+        else:
+            yield from stacked(own_labels, rows, wide)
 
 
-def _blocks(labels: dict[str, Labels], rows: Integers, columns: list[WideColumn]) -> list[Block]:
-    amounts = {column.measure: column.amounts for column in columns}
-    if len(amounts) == len(columns) and not any(column.labels for column in columns):
-        return [Block(labels, amounts, rows)]
-    return stacked(labels, rows, columns)
-
-
-def _require_ages(sheet: Sheet, layout: Layout, block: Block) -> None:
-    if "age" not in block.labels and list(block.amounts) != ["births"]:
-        raise Error(
-            f"{sheet.name} has no age. Its columns are {', '.join(layout.titles)}; name one with "
-            "--map THEIRS=age."
-        )
-    if "births" in block.amounts and "age" in block.labels and "mother_age" not in block.labels:
-        if "measure" not in layout.fields and "age" in layout.fields:
-            raise Error(
-                f"{sheet.name} has births by age. If that is the mother's age and sex is the "
-                "child's, load the births alone with --map age=mother_age."
-            )
-        block.labels["mother_age"] = block.labels.pop("age")
-
-
-class _Scale:
-    """Units and days that a heading states are applied. A title only raises the question."""
-
-    def __init__(self, sheet: Sheet, title: str, options: Options, notes: list[str]) -> None:
-        self._sheet, self._title, self._options, self._notes = sheet, title, options, notes
-
-    def column(self, measure: str, heading: Heading, amounts: Floats) -> WideColumn:
-        if measure in RATES and (per := self._per(measure, heading)) != 1:
-            amounts = amounts / per
-            self._notes.append(f"Read {measure} as per {per:,.15g}.")
-        if measure in COUNTS and (unit := self._unit(measure, heading)) != 1:
-            amounts = amounts * unit
-            self._notes.append(f"Read {measure} in units of {unit:,.15g}.")
-        if heading.per and measure not in RATES:
-            raise Error(
-                f"{self._sheet.name} has {measure} per {heading.per:,}, which is no count. If it "
-                f"is a death rate, give --map THEIRS=mx --per {heading.per}."
-            )
-        day = heading.day or day_named_in(self._title)
-        if measure == "population" and day and self._options.values.get("measure") != measure:
-            measure = f"population_{day}"
-            self._notes.append(f"Read population as {measure}, by the day that the table names.")
-        return WideColumn(measure, heading.labels, amounts)
-
-    def _per(self, measure: str, heading: Heading) -> float:
-        per = heading.per or self._options.per
-        if per is None and (named := per_named_in(self._title)):
-            raise Error(
-                f"{self._sheet.name}: the title speaks of figures per {named:,}. If {measure} is, "
-                f"give --per {named}; if not, --per 1."
-            )
-        return per or 1
-
-    def _unit(self, measure: str, heading: Heading) -> float:
-        units = self._options.units
-        unit = (
-            1000 if heading.in_thousands else units.get(measure, units.get(measure.split("_")[0]))
-        )
-        if unit is None and not units and thousands_named_in(self._title):
-            raise Error(
-                f"{self._sheet.name}: the title speaks of thousands. If {measure} is in thousands, "
-                f"give --unit {measure}=1000; if not, --unit {measure}=1."
-            )
-        return unit or 1
+def _describe(reading: Reading, columns: Columns, options: Options) -> None:
+    """In the order of the sheet, with the names of the columns that are left."""
+    order = {name: column.position for column in columns.all[::-1] for name in column.aliases}
+    reading.columns = dict(sorted(reading.columns.items(), key=lambda own: order.get(own[0], -1)))
+    used = {*reading.columns, *options.where, *options.where_not, *options.sum_over}
+    ignored = [own.title for own in columns.labels if used.isdisjoint(own.aliases)]
+    ignored += [own.title for own in columns.numbers if own.title not in used]
+    if ignored:
+        shown = ", ".join(ignored) if len(ignored) < 30 else some_of(ignored)
+        reading.notes.append(f"Ignored columns: {shown}.")

@@ -4,17 +4,22 @@ import re
 
 import numpy as np
 
-from pydemo.errors import Error
 from pydemo.loading.form import Block, Reading, WideColumn, stacked
-from pydemo.loading.options import Options
+from pydemo.loading.options import Options, Setting
+from pydemo.loading.questions import NoTableError, ask
 from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sources.sheet import Labels, NoTableError, Sheet
+from pydemo.loading.sources.sheet import Labels, Sheet
 
 _TEXT = ("locid", "location", "time", "agegrp", "iso3code", "variant", "sex", "midperiod")
 _SCHEDULE = ("mx", "qx", "ax", "ex")
 _COUNT = re.compile(r"(pop|death)(male|female|total)|births")
-_MAIN_VARIANTS = {"Medium", "Estimates"}
+_MAIN_VARIANTS = {"medium", "estimates"}
+_BY_NAME = {
+    "exposure": "exposure",
+    "1january": "population_jan1",
+    "populationby(age5group|singleage|age)sex": "population",
+}
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -40,7 +45,7 @@ def read(sheet: Sheet, options: Options) -> Reading:
     labels = {"area": _areas(text), "year": text["time"].renamed(_period), "age": text["agegrp"]}
     if "variant" in text:
         labels["subgroup"] = text["variant"].renamed(
-            lambda name: name * (name not in _MAIN_VARIANTS)
+            lambda name: name * (name.lower() not in _MAIN_VARIANTS)
         )
     described = {"ISO3_code or Location": "area", "Time": "year", "AgeGrp": "age"}
     if any(name in _SCHEDULE for name in columns.values()):
@@ -97,17 +102,20 @@ def _areas(text: dict[str, Labels]) -> Labels:
 
 
 def _population_measure(sheet: Sheet, text: dict[str, Labels], options: Options) -> str:
-    """MidPeriod is the year itself on 1 January, and half a year later on 1 July."""
-    if "Percentage" in sheet.file_name:
+    """Since 2022, MidPeriod is the year itself in both kinds of file, and only the name tells."""
+    name = re.sub(r"[\W_]", "", sheet.file_name).lower()
+    if "percentage" in name:
         raise NoTableError(f"{sheet.name} holds percentages. Load the file of counts.")
     if given := options.values.get("measure"):
         return given
-    if "Exposure" in sheet.file_name:
-        return "exposure"
-    if "midperiod" not in text:
-        raise Error(
-            f"{sheet.name} does not say which day its population is of. "
-            "Give --measure population for 1 July, or population_jan1."
-        )
-    is_midyear = any(re.search(r"\d{3}[.,]5|\.\d{3}5", day) for day in text["midperiod"].names)
-    return "population" if is_midyear else "population_jan1"
+    for pattern, measure in _BY_NAME.items():
+        if re.search(pattern, name):
+            return measure
+    days = text["midperiod"].names if "midperiod" in text else []
+    if any(re.search(r"\d{3}[.,]5|\.\d{3}5", day) for day in days):
+        return "population"
+    raise ask(
+        f"{sheet.name} does not say which day its population is of. Give --measure population for "
+        "1 July, or population_jan1 if the UN's name for the file had 1January in it.",
+        Setting("measure", "population"),
+    )

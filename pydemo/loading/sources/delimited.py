@@ -13,9 +13,10 @@ import pyarrow.csv
 
 from pydemo.errors import Error
 from pydemo.loading.labels import clean
+from pydemo.loading.questions import NoTableError
 from pydemo.loading.sources import limits
 from pydemo.loading.sources.encoding import chunks
-from pydemo.loading.sources.sheet import HEAD_ROWS, Body, NoTableError, Sheet, body_of_rows
+from pydemo.loading.sources.sheet import HEAD_ROWS, Body, Sheet, body_of_rows
 
 SPACES = " "
 _END_OF_FILE = "\x1a\0"
@@ -24,8 +25,8 @@ _END_OF_FILE = "\x1a\0"
 class TextSheet(Sheet):
     """A UTF-8 file. Its rows are counted without the empty lines."""
 
-    def __init__(self, name: str, file_name: str, path: Path, encoding: str) -> None:
-        self.name, self.file_name, self.encoding, self._path = name, file_name, encoding, path
+    def __init__(self, name: str, path: Path) -> None:
+        self.name, self._path = name, path
         self.delimiter = _delimiter(list(islice(self._lines(), 2 * HEAD_ROWS)))
         records = list(islice(self._records(), HEAD_ROWS))
         if not records:

@@ -3,9 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from pydemo.errors import Error
+from pydemo.loading.options import Setting
+from pydemo.loading.questions import ask
 
 _CHUNK = 2**22
 _MARKS = {
@@ -14,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DECLARATION = re.compile(rb'(?:CODEPAGE="|<\?xml [^>]*encoding="|charset="?)([\w-]+)')
 _WORD_WITH_HIGH_LETTER = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\xc0-\xff][A-Za-z\xc0-\xff]*")
 # A rare sign, or a sign inside a word, is a letter of some other code page.
 _FOREIGN = re.compile(
@@ -39,7 +43,7 @@ def as_utf8(name: str, path: Path, given: str | None, copy: Path) -> tuple[Path,
     if encoding is None:
         if _is_utf8(path):
             return path, "utf-8"
-        encoding = _code_page(name, path)
+        encoding = _declared(path) or _code_page(name, path)
     try:
         "".encode(encoding)
         with (
@@ -71,6 +75,16 @@ def _marked(name: str, path: Path) -> str | None:
     return None
 
 
+def _declared(path: Path) -> str | None:
+    """As PC-Axis, XML and HTML name it. Many say so of UTF-8 too, so that is tried first."""
+    with path.open("rb") as file:
+        match = _DECLARATION.search(file.read(2000))
+    with suppress(LookupError):
+        if match and (name := codecs.lookup(match[1].decode()).name) != "utf-8":
+            return "windows-1252" if name == "iso8859-1" else match[1].decode().lower()
+    return None
+
+
 def _is_utf8(path: Path) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
@@ -95,7 +109,8 @@ def _code_page(name: str, path: Path) -> str:
         if not high and (western or not found):
             return "windows-1252"
     line = next(n for n, text in enumerate(sample.splitlines(), 1) if not text.isascii())
-    raise Error(
+    raise ask(
         f"{name} is not UTF-8 throughout, and its letters, as near line {line}, fit more than one "
-        "encoding. Name it, as in --encoding windows-1251, or save the file as UTF-8."
+        "encoding. Name it, as in --encoding windows-1251, or save the file as UTF-8.",
+        Setting("encoding", "windows-1251" if cyrillic > western else "windows-1252"),
     )

@@ -1,28 +1,54 @@
-"""From a path to the sheets in it, by content and not by name, through zip and gzip."""
+"""From a path to the sheets in it, by content and not by name, through archives."""
 
+import bz2
 import gzip
 import hashlib
+import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from pydemo.errors import Error
 from pydemo.loading.options import Options
-from pydemo.loading.sources import limits
+from pydemo.loading.questions import NoTableError
+from pydemo.loading.sources import limits, pcaxis, workbook
 from pydemo.loading.sources.delimited import TextSheet
 from pydemo.loading.sources.encoding import as_utf8
 from pydemo.loading.sources.frames import read_parquet
-from pydemo.loading.sources.sheet import NoTableError, Sheet
+from pydemo.loading.sources.jsonstat import read_json
+from pydemo.loading.sources.markup import read_markup
+from pydemo.loading.sources.packages import package_of, read_package
+from pydemo.loading.sources.sheet import Sheet
 
 _DEEPEST = 3
-_DOCUMENTS = {".pdf", ".doc", ".docx", ".htm", ".html", ".md", ".xml", ".json", ".png", ".jpg"}
-_OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_DOCUMENTS = {".pdf", ".doc", ".docx", ".htm", ".html", ".md", ".png", ".jpg"}
+_PACKED: dict[bytes, Callable[[Path], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError, UnicodeError)
+_UNPACK, _EXPORT = "Unpack it yourself.", "Export the table as CSV."
+_NOT_READ = {
+    rb"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
+    rb"Rar!": ("a RAR archive", _UNPACK),
+    rb"\x28\xb5\x2f\xfd": ("a Zstandard archive", _UNPACK),
+    rb"(?s).{257}ustar": ("a tar archive", _UNPACK),
+    rb"%PDF": ("a PDF document", "Fetch the table as CSV or as a workbook."),
+    rb"SQLite format": ("an SQLite database", _EXPORT),
+    rb"(?s).{8}DUCK[^A-Za-z]\0": ("a DuckDB database", f"The database goes first. {_EXPORT}"),
+    rb"\0\x01\0\0Standard (Jet|ACE)": ("an Access database", _EXPORT),
+    rb"[\x03\x30\x83][\x00-\x9f][\x01-\x0c][\x01-\x1f]": ("a dBase file", _EXPORT),
+    rb"\x89HDF|CDF[\x01\x02]": ("an HDF5 or NetCDF file", _EXPORT),
+    rb"ARROW1": ("a Feather file", "Save it as Parquet."),
+}
 
 
 @dataclass(frozen=True)
@@ -31,14 +57,21 @@ class Document:
 
     name: str
     source: str
-    sheets: Callable[[], list[Sheet]]
+    read: Callable[[Options], list[Sheet]]
+
+    def sheets(self, options: Options) -> list[Sheet]:
+        with _reading(self.name):
+            sheets = self.read(options)
+        for sheet in sheets:
+            sheet.file_name, sheet.source = _base(self.source), self.source
+        return sheets
 
 
 @contextmanager
 def _reading(name: str) -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, UnicodeError) as error:
+    except _DAMAGE as error:
         raise Error(f"{name} is damaged or cut short: {error}. Fetch it again.") from error
     except RuntimeError as error:  # a password, or a rare method of compression
         raise Error(f"{name} cannot be unpacked: {error}. Unpack it yourself.") from error
@@ -49,12 +82,12 @@ def _reading(name: str) -> Iterator[None]:
 class Files:
     """Unpacked and recoded copies go to `scratch`, under names of our own."""
 
-    def __init__(self, scratch: Path, options: Options) -> None:
+    def __init__(self, scratch: Path) -> None:
         self._copies = (scratch / str(number) for number in count())
-        self._options = options
+        self.open = cache(self._open)  # a load with questions reads its files again
         self._unpacked = 0
 
-    def open(self, name: str) -> tuple[list[Document], str]:
+    def _open(self, name: str) -> tuple[list[Document], str]:
         """The documents in a file, and its SHA-256."""
         path = Path(name).expanduser()
         self._unpacked = 0
@@ -73,9 +106,9 @@ class Files:
         if depth > _DEEPEST:
             raise Error(f"{name} lies more than {_DEEPEST} archives deep. Unpack it yourself.")
         with path.open("rb") as file:
-            start = file.read(8)
-        if start.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as packed:
+            start = file.read(300)
+        if unpack := next((own for mark, own in _PACKED.items() if re.match(mark, start)), None):
+            with unpack(path) as packed:
                 copy = self._copy(name, packed, path.stat().st_size)
             yield from self._documents(name, source, copy, depth + 1)
         elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -83,22 +116,16 @@ class Files:
                 yield from self._members(name, source, path, archive, depth)
         elif start.startswith(b"\xd0\xcf\x11\xe0"):
             limits.require_size(name, path.stat().st_size, limits.MOST_WORKBOOK_BYTES)
-            yield Document(name, source, partial(self._workbook, name, source, path))
-        elif start.startswith(b"PAR1"):
-            yield Document(name, source, lambda: [read_parquet(name, _base(source), path)])
-        elif start.startswith(_OTHER_ARCHIVES):
-            raise Error(f"{name} is an archive other than zip or gzip. Unpack it yourself.")
+            yield Document(name, source, _workbook(name, path))
         else:
-            yield Document(name, source, partial(self._text, name, source, path, start))
+            yield Document(name, source, partial(self._sheets, name, path, start))
 
     def _members(
         self, name: str, source: str, path: Path, archive: zipfile.ZipFile, depth: int
     ) -> Iterator[Document]:
-        from pydemo.loading.sources import workbook
-
         if workbook.is_workbook(archive):
             workbook.require_modest(name, archive)
-            yield Document(name, source, partial(self._workbook, name, source, path))
+            yield Document(name, source, _workbook(name, path))
             return
         members = [member for member in archive.infolist() if not _is_clutter(member)]
         if not 0 < len(members) <= limits.MOST_MEMBERS:
@@ -108,7 +135,7 @@ class Files:
         for member in members:
             inner, inner_source = f"{name}/{member.filename}", f"{source}/{member.filename}"
             if PurePosixPath(member.filename).suffix.lower() in _DOCUMENTS:
-                yield Document(inner, inner_source, list)
+                yield Document(inner, inner_source, lambda _: [])
                 continue
             with archive.open(member) as packed:
                 copy = self._copy(inner, packed, member.compress_size)
@@ -129,20 +156,39 @@ class Files:
                     )
         return copy
 
-    def _workbook(self, name: str, source: str, path: Path) -> list[Sheet]:
-        from pydemo.loading.sources.workbook import read_workbook
+    def _sheets(self, name: str, path: Path, start: bytes, options: Options) -> list[Sheet]:
+        if start.startswith(b"PAR1"):
+            return [read_parquet(name, path)]
+        if package := package_of(start):
+            return read_package(name, path, package, options.sheets)
+        for mark, (kind, remedy) in _NOT_READ.items():
+            if re.match(mark, start):
+                refusal = Error if remedy == _UNPACK else NoTableError
+                raise refusal(f"{name} is {kind}, which is not read. {remedy}")
+        utf8, encoding = as_utf8(name, path, options.encoding, next(self._copies))
+        sheets = _text_sheets(name, utf8, options)
+        for sheet in sheets:
+            sheet.encoding = encoding
+        return sheets
 
-        return read_workbook(name, _base(source), path, self._options.sheets)
 
-    def _text(self, name: str, source: str, path: Path, start: bytes) -> list[Sheet]:
-        if start.lower().startswith((b"<!doc", b"<html", b"<?xml", b"%pdf")):
-            raise NoTableError(
-                f"{name} is a web page or a document, not a table. A download may have stopped at "
-                "a login page; fetch it again, or save it as CSV."
-            )
-        with _reading(name):
-            utf8, encoding = as_utf8(name, path, self._options.encoding, next(self._copies))
-            return [TextSheet(name, _base(source), utf8, encoding)]
+def _workbook(name: str, path: Path) -> Callable[[Options], list[Sheet]]:
+    read = cache(partial(workbook.read_workbook, name, path))
+    return lambda options: read(options.sheets)
+
+
+def _text_sheets(name: str, path: Path, options: Options) -> list[Sheet]:
+    with path.open(encoding="utf-8-sig") as file:
+        start = file.read(2000).lstrip()
+    is_markup = re.match(r"<([?!]|[a-z][\w:]*[\s>])", start, re.I)
+    is_json = re.match(r'(\[\s*)?\{\s*"', start)
+    if not (is_markup or is_json or pcaxis.START.match(start)):
+        return [TextSheet(name, path)]
+    limits.require_size(name, path.stat().st_size, limits.MOST_MARKUP_BYTES)
+    text = path.read_text(encoding="utf-8-sig")
+    if is_markup:
+        return read_markup(name, text, options.sheets)
+    return read_json(name, text) if is_json else [pcaxis.read_pc_axis(name, text)]
 
 
 def _base(source: str) -> str:

@@ -4,7 +4,9 @@ from pydemo.errors import Error
 
 MOST_BYTES = 4 * 2**30
 MOST_WORKBOOK_BYTES = 2**30
+MOST_MARKUP_BYTES = 2**28  # PC-Axis, JSON, XML and HTML take many times their size in memory
 MOST_COLUMNS = 2000
+MOST_CELLS = 50_000_000
 MOST_MEMBERS = 20_000
 LONGEST_LINE = 2**20
 
@@ -26,4 +28,12 @@ def require_columns(name: str, columns: int) -> None:
         raise Error(
             f"{name} has {columns:,} columns; the limit is {MOST_COLUMNS:,}. "
             "Split it, or give it one row per stratum and age."
+        )
+
+
+def require_cells(name: str, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise Error(
+            f"{name} has more than the limit of {MOST_CELLS:,} cells. "
+            "Fetch it in parts, by year for example."
         )

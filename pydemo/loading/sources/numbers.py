@@ -11,20 +11,35 @@ import pyarrow.compute as pc
 
 from pydemo.errors import Error
 from pydemo.loading.labels import folded, words
-from pydemo.loading.options import RATES, Options
+from pydemo.loading.options import MEASURES, RATES, Options, Setting
+from pydemo.loading.questions import ask
 from pydemo.loading.sources.sheet import Body, Floats, Integers, Mask
 
 _MISSING = words(
     """, na, n/a, n.a., #n/a, nan, null, none, <na>, \\n, ., .., ..., :, -, --, x, *, **, /, ..c,
-    [x], [c], [z], missing, suppressed, not applicable, not available, unreliable"""
+    [x], [c], [z], missing, suppressed, not applicable, not available, unreliable, ...., .....,
+    ......, ·, ***, n.d., n/d, np, [u]"""
 )
 _SMALL_COUNT = re.compile(r"(?:<=?|≤) ?\d{1,2}")
+_ERROR_CELL = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]?|err:\d{3}")
+_NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)?", re.I)
+# Provisional, estimated, revised, a break, unreliable; or the sign of a footnote.
+_FLAG = r"(\d)(?: ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|[(\[][bepruBEPRU1-9][)\]])| [bepruBEPRU]{1,2})$"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def is_amount(text: str) -> bool:
+    """A number as a table may dress it."""
+    return is_number(re.sub(_FLAG, r"\1", text).rstrip(" %"))
 
 
 def is_missing(text: str) -> bool:
     text = folded(text)
-    return text in _MISSING or bool(_SMALL_COUNT.fullmatch(text))
+    return text in _MISSING or bool(_SMALL_COUNT.fullmatch(text) or _ERROR_CELL.fullmatch(text))
 
 
 def _pattern(decimal: str, measure: str) -> str:
@@ -56,6 +71,7 @@ class _Column:
         texts = pc.replace_substring(pc.replace_substring(texts, "−", "-"), "’", "'")
         for theirs, ours in recode.items():
             texts = pc.if_else(pc.equal(texts, theirs), ours, texts)
+        texts = pc.replace_substring_regex(texts, _FLAG, r"\1")
         fits = {decimal: _matches(texts, _pattern(decimal, measure)) for decimal in _MARKS}
         return cls(body, measure, encoded.dictionary, texts, encoded.indices.to_numpy(), fits)
 
@@ -69,12 +85,15 @@ class _Column:
 
     def require_numbers(self) -> None:
         for code in np.flatnonzero(~self.fits["point"] & ~self.fits["comma"]):
-            if not is_missing(self.texts[code].as_py()):
-                self.refuse(
-                    np.arange(len(self.texts)) == code,
-                    "Write a number, leave the cell empty, or say what it means with "
-                    f"--recode {self.measure}:THEIRS=OURS.",
+            if not is_missing(text := self.texts[code].as_py()):
+                sentence = (
+                    f"{self.first(np.arange(len(self.texts)) == code)}. Write a number, leave the "
+                    f"cell empty, or say what it means with --recode {self.measure}:THEIRS=OURS."
                 )
+                if self.measure in MEASURES and len(text) < 20 and not re.search(r"\d", text):
+                    remedy = " With nothing after the =, it is missing."
+                    raise ask(sentence + remedy, Setting("recode", "", f"{self.measure}:{text}"))
+                raise Error(sentence)
 
     def amounts(self, decimal: str) -> Floats:
         mark, separator = _MARKS[decimal]
@@ -148,6 +167,17 @@ def read_numbers(
     return plain | {position: column.amounts(decimal) for position, column in columns.items()}
 
 
+def has_only_dashes(body: Body, amounts: Mapping[int, Floats]) -> bool:
+    """Whether there are missing cells, and each holds a dash."""
+    marks = {
+        folded(str(text))
+        for at, own in amounts.items()
+        if not _is_typed(body.columns[at]) and np.isnan(own).any()
+        for text in pc.unique(body.columns[at].filter(np.isnan(own))).to_pylist()
+    }
+    return marks == {"-"}
+
+
 def _decimal_mark(columns: list[_Column], given: str | None, points_are_usual: bool) -> str:
     proofs = {}
     for decimal, other in (("point", "comma"), ("comma", "point")):
@@ -167,9 +197,29 @@ def _decimal_mark(columns: list[_Column], given: str | None, points_are_usual: b
     for column in columns:
         unclear = column.fits["point"] & _matches(column.texts, "," if points_are_usual else "[.,]")
         if unclear.any():
-            column.refuse(
-                unclear,
-                "The mark may separate thousands or decimals, and no other number tells. "
-                "Name the decimal mark with --decimal point or --decimal comma.",
-            )
+            return _by_whole_numbers(columns, column, unclear)
     return "point"
+
+
+def _by_whole_numbers(columns: list[_Column], doubtful: _Column, unclear: Mask) -> str:
+    """Where only 1.234 and the like have a mark, and 900 has none, it separates thousands.
+
+    A table with decimals would show 900.000, or else 12.5, once it has enough numbers.
+    """
+    marked = [column for column in columns if _matches(column.texts, r"\d[.,]\d").any()]
+
+    def texts_like(pattern: str) -> int:
+        return sum(int(_matches(column.texts, pattern).sum()) for column in marked)
+
+    points, commas = texts_like(r"\d\.\d"), texts_like(r"\d,\d")
+    decimal = "comma" if points else "point"
+    is_custom = doubtful.body.sheet.delimiter == (";" if points else ",")
+    is_whole = texts_like(r"^[1-9]\d{0,2}$") >= 3 and not texts_like(r"^\d{4,}$")
+    if is_whole and not (points and commas) and (is_custom or points + commas >= 10):
+        return decimal
+    raise ask(
+        f"{doubtful.first(unclear)}. The mark may separate thousands or decimals, and no other "
+        "number tells. Name the decimal mark with --decimal point or --decimal comma.",
+        Setting("decimal", decimal if is_custom or points + commas >= 10 else "MARK"),
+        trial=[Setting("decimal", decimal)],
+    )

@@ -1,9 +1,10 @@
 """Cells in rows and columns, whatever they came from, and the way back to the user's line."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pydemo.errors import Error
-
 HEAD_ROWS = 100
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-
-
-class NoTableError(Error):
-    """Nothing to load here, which is no fault in one of several sheets or members of a zip."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +31,13 @@ class Labels:
         if pa.types.is_null(column.type) or not len(column):
             return cls.repeated("", len(column))
         encoded = pc.dictionary_encode(column).combine_chunks()
-        names = ["" if name is None else _text(name) for name in encoded.dictionary.to_pylist()]
+        names = ["" if name is None else text_of(name) for name in encoded.dictionary.to_pylist()]
         codes = pc.fill_null(encoded.indices.cast(pa.int32()), len(names)).to_numpy()
         return cls(codes, [*names, ""]).renamed(str)
+
+    @classmethod
+    def listing(cls, names: Sequence[str]) -> "Labels":
+        return cls(np.arange(len(names), dtype=np.int32), list(names)).renamed(str)
 
     @classmethod
     def repeated(cls, name: str, rows: int) -> "Labels":
@@ -79,7 +78,7 @@ class Labels:
         return Labels(self.codes[rows], self.names).renamed(str)
 
 
-def _text(value: object) -> str:
+def text_of(value: object) -> str:
     if isinstance(value, float):
         return "" if value != value else repr(value).removesuffix(".0")
     return str(value)
@@ -115,25 +114,37 @@ class Sheet(ABC):
     name: str
     head: list[list[str]]
     file_name = ""
+    source = ""  # with the folders inside its archive
     tab = ""
     encoding: str | None = None
     delimiter: str | None = None
     has_titles = True
+    # What a format says of its table apart from the cells: a title, and fields by position.
+    caption = ""
+    roles: Mapping[int, str] = MappingProxyType({})
 
     @abstractmethod
     def body(self, first: int, width: int, text: Collection[int], numeric: Collection[int]) -> Body:
         """The columns at these positions from row `first` on, in a table `width` cells wide."""
 
+    def sample(self, first: int) -> list[list[str]]:
+        """The first rows of the body, as text."""
+        return self.head[first:]
+
+    def close(self) -> None:  # noqa: B027
+        """Lets go of the cells that no reader has asked for."""
+
     def locate(self, row: int) -> str:
         """Where the user finds this row."""
         return f"{self.name}, row {row + 1}"
 
-    def title(self, header_row: int, also: range = range(0)) -> str:
-        """The text above a row, and in some others."""
-        rows = [
-            filter(None, row) for at, row in enumerate(self.head) if at < header_row or at in also
-        ]
-        return "\n".join((", " if self.delimiter == "," else " ").join(row) for row in rows)
+    def line(self, row: int) -> str:
+        """A row of the head as one text. Commas in a title have cut it into cells."""
+        return (", " if self.delimiter == "," else " ").join(filter(None, self.head[row]))
+
+    def title(self, header_row: int) -> str:
+        """The text above a row."""
+        return "\n".join(map(self.line, range(header_row)))
 
 
 def body_of_rows(

@@ -13,14 +13,16 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from pydemo.errors import Error
 from pydemo.loading.labels import clean
 from pydemo.loading.sources import limits
+from pydemo.loading.sources.numbers import is_number
+from pydemo.loading.sources.ods import Merges, ods_merges
 from pydemo.loading.sources.sheet import HEAD_ROWS, Body, Sheet, body_of_rows
 
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{3})\d+"[^>]*[^/]>')
 
 
 class WorkbookSheet(Sheet):
-    def __init__(self, name: str, file_name: str, tab: str, cells: list[list[Any]]) -> None:
-        self.name, self.file_name, self.tab = f"{name}, sheet {tab}", file_name, tab
+    def __init__(self, name: str, tab: str, cells: list[list[Any]]) -> None:
+        self.name, self.tab = f"{name}, sheet {tab}", tab
         limits.require_columns(self.name, max(map(len, cells), default=0))
         self._cells = cells
         self.head = [[clean(_text(cell)) for cell in row] for row in cells[:HEAD_ROWS]]
@@ -65,31 +67,40 @@ def require_modest(name: str, archive: zipfile.ZipFile) -> None:
             limits.require_columns(name, column)
 
 
-def read_workbook(name: str, file_name: str, path: Path, wanted: Collection[str]) -> list[Sheet]:
+def chosen_tabs(name: str, tabs: list[str], wanted: Collection[str]) -> Collection[str]:
+    for tab in wanted:
+        if tab not in tabs:
+            raise Error(f"{name} has no sheet {tab}. Its sheets are {', '.join(tabs)}.")
+    return wanted or tabs
+
+
+def read_workbook(name: str, path: Path, wanted: Collection[str]) -> list[Sheet]:
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         tabs = [tab.name for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-        for tab in wanted:
-            if tab not in tabs:
-                raise Error(f"{name} has no sheet {tab}. Its sheets are {', '.join(tabs)}.")
-        return [WorkbookSheet(name, file_name, tab, _cells(book, tab)) for tab in wanted or tabs]
+        merges = ods_merges(path)
+        sheets: list[Sheet] = []
+        for tab in chosen_tabs(name, tabs, wanted):
+            sheet = book.get_sheet_by_name(tab)
+            cells = sheet.to_python(skip_empty_area=False)
+            merged_down(cells, sheet.merged_cell_ranges or merges.get(tab, []))
+            sheets.append(WorkbookSheet(name, tab, cells))
     except (Error, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         raise Error(
             f"{name} cannot be read as a workbook: {error}. Save it again, without a password."
         ) from error
+    return sheets
 
 
-def _cells(book: CalamineWorkbook, tab: str) -> list[list[Any]]:
+def merged_down(cells: list[list[Any]], merges: Merges) -> list[list[Any]]:
     """A label that is merged down a column holds for each of its rows; an amount counts once."""
-    sheet = book.get_sheet_by_name(tab)
-    cells = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+    for (top, left), (bottom, right) in merges:
         if left == right and top < len(cells) and left < len(cells[top]):
             label = cells[top][left]
-            if isinstance(label, str) or left == 0:
+            if left == 0 or (isinstance(label, str) and not is_number(label.strip())):
                 for row in cells[top + 1 : bottom + 1]:
                     row[left] = label
     return cells

@@ -122,7 +122,7 @@ def test_the_database_takes_whatever_passes_the_checks(con, tmp_path):
         try:
             stored += pydemo.load(con, file, f"d{number}", **options).changed
         except pydemo.Error as error:
-            cause = error.__cause__
+            cause = error.__cause__ or error
         else:
             continue
         assert isinstance(cause, pydemo.Error), cause

@@ -1,0 +1,200 @@
+"""No column is dropped if rows differ in it alone. Its total is taken, or the user is asked."""
+
+import numpy as np
+
+from pydemo.errors import Error
+from pydemo.loading.checks.sums import summed, total_among
+from pydemo.loading.checks.whole_years import parts_in, stock_of_the_year
+from pydemo.loading.form import Block, Reading, is_extra, title_of
+from pydemo.loading.groups import Groups
+from pydemo.loading.icd import codes_of
+from pydemo.loading.meanings import recoded
+from pydemo.loading.options import COUNTS, EVENTS, Options, Setting
+from pydemo.loading.questions import UnclearError, ask, some_of
+from pydemo.loading.sources.sheet import Integers, Labels, Mask
+from pydemo.loading.tables.fields import is_country
+from pydemo.loading.tables.headings import hints
+
+_MOST_ROWS = 200_000  # that are searched for the column which tells them apart
+
+
+def narrowed(block: Block, reading: Reading, options: Options) -> Block:
+    """With the rows that the user picks, added up as asked, and with fields for its only labels."""
+    keys = {**{name: name for name in block.labels}, **reading.names}
+    if options.where or options.where_not:
+        columns = {name: block.labels[key] for name, key in keys.items() if key in block.labels}
+        block = block.take(reading.picks.mask(columns, len(block.rows), options))
+        if not len(block.rows):
+            return block
+    over = [keys[name] for name in options.sum_over if keys.get(name) in block.labels]
+    reading.summed.update(name for name in options.sum_over if keys.get(name) in block.labels)
+    over = list(dict.fromkeys(over + [k for k in block.labels if is_extra(k) and options.count]))
+    block = _accounted(block, over, reading, options)
+    kept = {key: own for key, own in block.labels.items() if key in over or not is_extra(key)}
+    block = Block(kept, block.amounts, block.rows)
+    for key in sorted(over, key=lambda key: bool(parts_in(key, kept[key])), reverse=True):
+        block = summed(block, key, reading, options)
+    return block
+
+
+def _accounted(block: Block, over: list[str], reading: Reading, options: Options) -> Block:
+    is_all_ones = any(name in EVENTS and (own == 1).all() for name, own in block.amounts.items())
+    has_spare = False
+    while True:
+        others = [k for k, own in block.labels.items() if is_extra(k) and len(own.names) > 1]
+        others = [key for key in others if key not in over]
+        if not (others or over or is_all_ones or (reading.spare and not has_spare)):
+            break
+        used = [
+            own if key in over else own.renamed(lambda label, key=key: recoded(key, label, options))
+            for key, own in block.labels.items()
+            if key in over or not is_extra(key)
+        ]
+        groups = Groups.of(used, len(block.rows))
+        clashes = _clashing(block, groups)
+        if not clashes.any():
+            break
+        rows = np.flatnonzero(clashes)
+        rows = rows[np.argsort(groups.codes[rows], kind="stable")][:_MOST_ROWS]
+        if deciding := _deciding(block, groups, others, rows):
+            block = _settled(block, groups, deciding, rows, reading, options)
+        elif reading.spare and not has_spare:
+            block = Block(reading.spare(block.rows) | block.labels, block.amounts, block.rows)
+            has_spare = True
+        elif over or is_all_ones:
+            raise _alike(block, rows, bool(over), reading)
+        else:
+            break  # equal rows count once, and others are refused
+    _require_whole_years(block, over, reading)
+    return block
+
+
+def _clashing(block: Block, groups: Groups) -> Mask:
+    """Rows with a value of which another row with the same labels has one too."""
+    clashes = np.zeros(len(block.rows), bool)
+    for amounts in block.amounts.values() if len(groups) < len(clashes) else ():
+        is_known = ~np.isnan(amounts)
+        clashes |= is_known & (groups.sizes(is_known) > 1)[groups.codes]
+    return clashes
+
+
+def _deciding(block: Block, groups: Groups, others: list[str], rows: Integers) -> list[str]:
+    """The fewest and coarsest columns that tell these rows apart as well as all do."""
+    columns = {key: block.labels[key].take(rows) for key in others}
+    base = Labels(groups.codes[rows], [""] * len(groups))
+
+    def told_apart(keys: list[str]) -> int:
+        return len(Groups.of([base, *(columns[key] for key in keys)], len(rows)))
+
+    def fineness(key: str) -> tuple[int, float]:
+        names = columns[key].names
+        return len(names), -sum(map(len, names)) / len(names)  # of twins, the code goes first
+
+    most, needed = told_apart(others), list(others)
+    for key in sorted(others, key=fineness, reverse=True):
+        if told_apart([own for own in needed if own != key]) == most:
+            needed.remove(key)
+    return needed
+
+
+def _settled(
+    block: Block,
+    groups: Groups,
+    deciding: list[str],
+    rows: Integers,
+    reading: Reading,
+    options: Options,
+) -> Block:
+    for key in deciding:
+        labels, title = block.labels[key], title_of(key)
+        total = total_among(block, labels, groups)
+        is_total = labels.where(lambda name, total=total: name == total)
+        if total is not None and groups.sizes(is_total).all():
+            reading.notes.append(
+                f"Of {title}, '{total}' is taken{_agreement(block, groups, is_total) * (len(deciding) == 1)}. "
+                f"{Setting('map', 'subgroup', title)} keeps its parts too: "
+                f"{some_of(own for own in labels.names if own != total)}."
+            )
+            return block.take(is_total)
+        if (stock := stock_of_the_year(block, key, reading)) is not None:
+            return stock
+    raise _question(block, deciding[0], rows, reading, options)
+
+
+def _agreement(block: Block, groups: Groups, is_total: Mask) -> str:
+    for measure in block.amounts.keys() & set(COUNTS):
+        amounts = np.nan_to_num(block.amounts[measure])
+        whole, parts = groups.sums(amounts, is_total), groups.sums(amounts, ~is_total)
+        agree = int(np.isclose(whole, parts, rtol=1e-6, atol=0.01).sum())
+        return f"; it is the sum of the others in {agree:,} of {len(groups):,} cells"
+    return ""
+
+
+def _question(
+    block: Block, key: str, rows: Integers, reading: Reading, options: Options
+) -> UnclearError:
+    labels, title = block.labels[key], title_of(key)
+    hinted, names = set(hints(title)), labels.names
+    lacks = {"area", "sex", "cause"} - block.labels.keys() - options.values.keys()
+    is_summable = block.amounts.keys() <= set(COUNTS)
+    is_numeric = all(name.isdigit() for name in names)
+    is_case = len(names) == len(block.rows) or (is_numeric and hinted & {"origin", "year"})
+    if parts_in(key, labels) and block.amounts.keys().isdisjoint({*EVENTS, "exposure"}):
+        is_quarterly = not is_numeric and "population" in block.amounts
+        answer = (
+            Setting("measure", "population_jan1")
+            if is_quarterly
+            else Setting("where", names[0], title)
+        )
+    elif is_summable and (parts_in(key, labels) or is_case):
+        answer = Setting("sum_over", title)
+    elif "cause" in lacks and (
+        "cause" in hinted or 2 * sum(len(n) > 2 and bool(codes_of(n)) for n in names) > len(names)
+    ):
+        answer = Setting("map", "cause", title)
+    elif (
+        "area" in lacks
+        and "origin" not in hinted
+        and (len(names) > 7 or any(map(is_country, names)))
+    ):
+        answer = Setting("map", "area", title)
+    elif "sex" in lacks and len(names) <= 3 and set(names) <= set("01239"):
+        answer = Setting("map", "sex", title)
+    else:
+        answer = Setting("map", "subgroup", title)
+    other = rows[np.argmax(labels.codes[rows] != labels.codes[rows[0]])]
+    return ask(
+        f"{reading.sheet.locate(int(block.rows[other]))}: figures differ only in {title}, which has "
+        f"{some_of(names)}. Keep them apart with {Setting('map', 'subgroup', title)} (or area, or "
+        f"cause), pick one with {Setting('where', names[0], title)}"
+        + f", or add them up with {Setting('sum_over', title)}" * is_summable
+        + ".",
+        answer,
+    )
+
+
+def _alike(block: Block, rows: Integers, is_summed: bool, reading: Reading) -> Error:
+    first, second = (reading.sheet.locate(int(block.rows[row])) for row in rows[:2])
+    text = f"{second} has the labels of {first.rpartition(', ')[2]} in every column."
+    if is_summed:
+        return Error(f"{text} It would be added twice. Remove one, or number the rows.")
+    measure = next(name for name in block.amounts if name in EVENTS)
+    return ask(
+        f"{text} If each row is one event, give --count {measure}.", Setting("count", measure)
+    )
+
+
+def _require_whole_years(block: Block, over: list[str], reading: Reading) -> None:
+    """One month of deaths would pass for a year."""
+    if block.amounts.keys().isdisjoint(EVENTS) or any(
+        parts_in(key, block.labels[key]) for key in over
+    ):
+        return
+    for key, labels in block.labels.items():
+        if is_extra(key) and (parts := parts_in(key, labels)) and len(parts) == len(labels.names):
+            title = title_of(key)
+            raise ask(
+                f"{reading.sheet.name} has part of a year, by its column {title}: "
+                f"{some_of(labels.names)}. To load it as the year, give {Setting('sum_over', title)}.",
+                Setting("sum_over", title),
+            )

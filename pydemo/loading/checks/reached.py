@@ -1,0 +1,77 @@
+"""Figures by the age reached in the year, turned into figures by completed age.
+
+Those who reach age x in a year are between x - 1 and x + 1 during it, and at x on average.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pydemo.errors import Error
+from pydemo.loading.checks.cells import SPANS_PER_AGE, Key, Origins, Series
+from pydemo.loading.form import PUBLISHED_E0
+from pydemo.loading.labels import OPEN
+from pydemo.loading.options import EXPECTANCIES, LOWER_TRIANGLE, Options
+from pydemo.loading.sources.sheet import Floats
+
+_NOTE = "Series by the age reached in the year, turned to completed age: {times}."
+_UNCHANGED = ("births", PUBLISHED_E0, LOWER_TRIANGLE)
+
+
+def to_completed_ages(table: dict[Key, Series], origins: Origins, options: Options) -> None:
+    if options.ages == "completed" or not (
+        options.ages or any(r.age_is_reached for r in origins.readings)
+    ):
+        return
+    with_qx = {key.stratum for key in table if key.measure == "qx"}
+    for key, series in list(table.items()):
+        reading = origins.reading(series.spot)
+        if key.measure in _UNCHANGED or not (options.ages or reading.age_is_reached):
+            continue
+        if key.measure == "population_jan1" and key.stratum.year in reading.years_from_dec31:
+            continue  # on 31 December the two ages are one
+        if key.measure in ("lx", "ax", *EXPECTANCIES) and key.stratum in with_qx:
+            if key.measure == "ex" and series.spans[0] < SPANS_PER_AGE:
+                table[Key(key.stratum, PUBLISHED_E0)] = Series.of(series.cells()[:1])
+            del table[key]
+            continue
+        ages, widths = np.divmod(series.spans, SPANS_PER_AGE)
+        is_single = len(ages) > 2 and (np.diff(ages) == 1).all() and widths[-1] in (0, 1, OPEN)
+        if not is_single or key.measure in ("lx", "ax", "sample_size", *EXPECTANCIES):
+            raise Error(
+                f"{origins.locate(series.spot)}: {key.stratum} has {key.measure} by the age reached "
+                "in the year. Only counts, mx and qx at every single age can be turned to completed "
+                "age. To take the ages as they are, give --ages completed."
+            )
+        table[key] = _converted(key.measure, series, from_birth=ages[0] == 0)
+        origins.tally(series.spot, _NOTE)
+
+
+def _converted(measure: str, series: Series, from_birth: bool) -> Series:
+    amounts = series.amounts
+    if measure == "population_jan1":  # nobody has yet had the birthday
+        kept = slice(int(from_birth), None)
+        return Series(series.spans[kept] - SPANS_PER_AGE, amounts[kept], series.spots[kept])
+    if measure == "qx":
+        with np.errstate(divide="ignore"):
+            hazards = -np.log1p(-amounts)
+        if np.isinf(hazards[-1]):  # a table that closes with 1 says nothing of that half year
+            hazards[-1] = hazards[-2]
+        converted = -np.expm1(-_halves(hazards, from_birth))
+        converted[-1] = amounts[-1]
+    elif measure in ("mx", "prevalence"):
+        converted = _halves(amounts, False)
+        converted[-1] = amounts[-1]
+    else:
+        converted = _halves(amounts, from_birth)
+        # The open group keeps all but the half of its first age, put at as much as the age before.
+        moved = min(amounts[-2], amounts[-1]) / 2
+        converted[-2:] = amounts[-2] / 2 + moved, amounts[-1] - moved
+    return replace(series, amounts=converted)
+
+
+def _halves(amounts: Floats, from_birth: bool) -> Floats:
+    """Half of each age and half of the next. The year of birth lies wholly in age 0."""
+    halves = (amounts + np.append(amounts[1:], amounts[-1])) / 2
+    halves[0] += amounts[0] / 2 * from_birth
+    return halves

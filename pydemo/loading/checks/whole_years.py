@@ -1,0 +1,101 @@
+"""Months, weeks and quarters. Part of a year is not a year."""
+
+import re
+
+import numpy as np
+
+from pydemo.loading.dates import Part, month_named, parts_of
+from pydemo.loading.form import Block, Reading, is_extra, title_of
+from pydemo.loading.groups import Groups
+from pydemo.loading.options import EVENTS
+from pydemo.loading.questions import some_of
+from pydemo.loading.sources.sheet import Labels
+from pydemo.loading.words import mentioned, spelled
+
+_PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
+# Where zeros are left out, so many expected events in the absent parts are no accident.
+_EXPECTED = 5
+
+
+def parts_in(key: str, labels: Labels) -> dict[str, Part]:
+    """The labels that are parts of a year, if that is what the column holds."""
+    if not is_extra(key) or len(labels.names) > 50_000:
+        return {}
+    names, title = labels.names, title_of(key)
+    kind = next(iter(mentioned(title, *_PER_YEAR)), None)
+    found = {}
+    for name, part in zip(names, parts_of(names), strict=True):
+        number = re.fullmatch(r"\D{0,10}(\d\d?)(\.0)?", name)
+        if part and not name.isdigit():
+            found[name] = part
+        elif month := month_named(spelled(name)):
+            found[name] = Part(0, month)
+        elif kind and (number or part):
+            found[name] = part or Part(0, int(number[1]) if number else 0, _PER_YEAR[kind])
+    is_remark = bool(mentioned(title, "remark", "origin"))
+    is_one_date = (
+        not kind
+        and len({part.year for part in found.values()}) >= len(found)
+        and any(part.day for part in found.values())
+    )
+    has_part = any(0 < part.number <= part.parts for part in found.values())
+    return (
+        found
+        if 2 * len(found) >= len(names) and has_part and not (is_remark or is_one_date)
+        else {}
+    )
+
+
+def whole_years(block: Block, key: str, reading: Reading) -> Block:
+    """Without the years that lack a part. If all do, they stay, with a warning."""
+    labels = block.labels[key]
+    parts = parts_in(key, labels)
+    wanted = max(part.parts for part in parts.values())
+    numbers = np.array([parts[n].number if n in parts else 0 for n in labels.names])[labels.codes]
+    amounts = next((own for name, own in block.amounts.items() if name in EVENTS), None)
+    amounts = next(iter(block.amounts.values())) if amounts is None else amounts
+    places = [block.labels[name] for name in ("area", "year") if name in block.labels]
+    years = Groups.of(places, len(block.rows))
+    is_given = (numbers > 0) & (numbers <= wanted) & ~np.isnan(amounts)
+    has_part = np.zeros((len(years), wanted + 1), bool)
+    has_part[years.codes[is_given], numbers[is_given]] = True
+    given = has_part.sum(axis=1)
+    expected = years.sums(amounts, is_given) * (wanted - given) / np.maximum(given, 1)
+    writes_zeros = not reading.absent_is_zero and bool((amounts == 0).any())
+    is_short = (given > 0) & (given < wanted) & (writes_zeros | (expected >= _EXPECTED))
+    if not is_short.any():
+        return block
+    names = [
+        f"{' '.join(own.at(row) for own in places)} ({count} of {wanted})".strip()
+        for row, count in zip(
+            years.firsts[is_short].tolist(), given[is_short].tolist(), strict=True
+        )
+    ]
+    if is_short.all():
+        reading.notes.append(
+            f"PART OF A YEAR ONLY, by {title_of(key)}: {some_of(names)}. Unless the rest had no "
+            "events, rates from these counts are too low."
+        )
+        return block
+    reading.notes.append(
+        f"Set aside years that are not whole, by {title_of(key)}: {some_of(names)}."
+    )
+    return block.take(~is_short[years.codes])
+
+
+def stock_of_the_year(block: Block, key: str, reading: Reading) -> Block | None:
+    """Of monthly or quarterly stocks, that which begins or ends the year, as the measure says."""
+    labels = block.labels[key]
+    parts = parts_in(key, labels)
+    if block.amounts.keys() == {"population_jan1"}:
+        names = [name for name, part in parts.items() if part.number == 1 and (part.day or 1) == 1]
+    elif block.amounts.keys() == {"population_dec31"}:
+        names = [
+            n for n, part in parts.items() if part.number == part.parts and (part.day or 31) == 31
+        ]
+    else:
+        return None
+    if not names or len(names) == len(labels.names):
+        return None
+    reading.notes.append(f"Of {title_of(key)}, only these are taken: {some_of(names)}.")
+    return block.take(labels.where(set(names).__contains__))

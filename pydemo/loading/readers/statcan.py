@@ -1,0 +1,68 @@
+"""Statistics Canada's CSV, for databases or as displayed, in English or French."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+from pydemo.loading.form import Reading
+from pydemo.loading.options import EVENTS, Options, Setting
+from pydemo.loading.questions import NoTableError, ask
+from pydemo.loading.readers import table
+from pydemo.loading.readers.common import header_row, not_in_format
+from pydemo.loading.sources.sheet import Sheet
+
+# Tables whose rows do not say what they count, by the number in the file's name.
+_MEASURES = {"17100005": "population", "13100709": "deaths", "13100392": "deaths"}
+_PLACE = r"(, place of residence|, lieu de résidence)"
+_TABLE = re.compile(r"table(au)? ?: \d\d-\d\d-\d{4}-\d\d.*", re.I)
+
+
+def _is_metadata(sheet: Sheet) -> bool:
+    return (
+        header_row(sheet, "cubetitle", "productid") is not None
+        or header_row(sheet, "titreducube") is not None
+    )
+
+
+def _is_as_displayed(sheet: Sheet) -> bool:
+    return any(row and _TABLE.fullmatch(row[0]) for row in sheet.head[:8])
+
+
+def recognises(sheet: Sheet) -> bool:
+    marks = (("refdate", "geo", "scalarfactor", "value"), ("géo", "facteurscalaire", "valeur"))
+    return _is_metadata(sheet) or _is_as_displayed(sheet) or any(header_row(sheet, *own) is not None for own in marks)
+
+
+def read(sheet: Sheet, options: Options) -> Reading:
+    if not recognises(sheet):
+        raise not_in_format(sheet, "Statistics Canada, with REF_DATE, GEO, SCALAR_FACTOR and VALUE")
+    if _is_metadata(sheet):
+        raise NoTableError(f"{sheet.name} describes a table, and holds none.")
+    if (measure := _MEASURES.get(sheet.file_name[:8])) and "measure" not in options.values:
+        options = options.adding(Setting("measure", measure))
+    reading = table.read(sheet, options)
+    ending = re.compile(_PLACE + r"?( \d\d?)*$" if _is_as_displayed(sheet) else _PLACE + "$", re.I)
+    for block in reading.blocks:
+        if "area" in block.labels:
+            block.labels["area"] = block.labels["area"].renamed(partial(ending.sub, ""))
+        years = (
+            block.labels["year"].names
+            if "year" in block.labels and block.amounts.keys() & set(EVENTS)
+            else []
+        )
+        if split := [
+            own
+            for own in years
+            if _is_july_to_june(own) and own not in options.recode.get("year", {})
+        ]:
+            raise ask(
+                f"{sheet.name}: {split[0]} runs from July to June, and is one year, not two. Say "
+                f"which year each stands for, as in --recode year:{split[0]}={split[0][:4]}.",
+                *(Setting("recode", own[:4], f"year:{own}") for own in split),
+            )
+    return replace(reading, is_official=True, takes_scale=True)
+
+
+def _is_july_to_june(period: str) -> bool:
+    match = re.fullmatch(r"(\d{4}) ?/ ?(\d{4})", period)
+    return bool(match and int(match[2]) == int(match[1]) + 1)

@@ -1,0 +1,174 @@
+"""The raw files of the WHO Mortality Database: deaths by cause, and population."""
+
+import numpy as np
+
+from pydemo.errors import Error
+from pydemo.loading.form import Block, Reading, WideColumn, counted, stacked
+from pydemo.loading.groups import Groups
+from pydemo.loading.icd import cause_list
+from pydemo.loading.meanings import grouped_causes
+from pydemo.loading.options import Options
+from pydemo.loading.readers.common import Rows, header_row, names_in, not_in_format
+from pydemo.loading.sources.sheet import Floats, Labels, Sheet
+
+_TEXT = ("country", "admin1", "subdiv", "year", "sex", "frmat", "list", "cause")
+_SEXES = {"1": "male", "2": "female", "9": "unknown"}
+# Column 1 is all ages and 26 is unknown. Between them, each has the group that starts at its age.
+_AGES = (0, 1, 2, 3, 4, *range(5, 100, 5))
+_SINGLE, _FOUR = (0, 1, 2, 3, 4), (0, 1)
+_FORMATS = {
+    "0": (*_SINGLE, *range(5, 100, 5)),
+    "1": (*_SINGLE, *range(5, 90, 5)),
+    "2": (*_FOUR, *range(5, 90, 5)),
+    "3": (*_SINGLE, *range(5, 80, 5)),
+    "4": (*_FOUR, *range(5, 80, 5)),
+    "5": (*_FOUR, *range(5, 75, 5)),
+    "6": (*_FOUR, *range(5, 70, 5)),
+    "7": (*_FOUR, *range(5, 80, 10)),
+    "8": (*_FOUR, *range(5, 70, 10)),
+    "9": (),
+}
+_ALL_CAUSES = {"AAA", "1000", "A000", "B000", "B00", "C001", "CH00"}
+_DETAILED_LISTS = ("103", "104", "10M")
+# The chapters in list 101, whose other codes lie within these.
+_CONDENSED = {
+    **{"1001": "A00-B99", "1026": "C00-D48", "1048": "D50-D89", "1051": "E00-E88"},
+    **{"1055": "F01-F99", "1058": "G00-G98", "1062": "H00-H57", "1063": "H60-H93"},
+    **{"1064": "I00-I99", "1072": "J00-J98", "1078": "K00-K92", "1082": "L00-L98"},
+    **{"1083": "M00-M99", "1084": "N00-N98", "1087": "O00-O99", "1092": "P00-P96"},
+    **{"1093": "Q00-Q99", "1094": "R00-R99", "1095": "V01-Y89"},
+}
+
+
+def _header(sheet: Sheet) -> int | None:
+    found = (header_row(sheet, "country", "frmat", f"{word}26") for word in ("deaths", "pop"))
+    return next((row for row in found if row is not None), None)
+
+
+def recognises(sheet: Sheet) -> bool:
+    return _header(sheet) is not None
+
+
+def read(sheet: Sheet, options: Options) -> Reading:
+    header = _header(sheet)
+    names = [] if header is None else names_in(sheet.head[header])
+    word, measure = ("deaths", "deaths") if "deaths26" in names else ("pop", "population")
+    numbered = [f"{word}{number}" for number in range(1, 27)]
+    if header is None or not {*numbered, "year", "sex"} <= {*names}:
+        raise not_in_format(sheet, "the WHO, with Frmat and Deaths1 to Deaths26 or Pop1 to Pop26")
+    fields = {name: names.index(name) for name in _TEXT if name in names}
+    numbers = {names.index(name): measure for name in numbered}
+    numbers |= {names.index("lb"): "births"} if "lb" in names else {}
+    rows = Rows.below(sheet, header, fields.values(), numbers, ("year", fields["year"]), options)
+    reading = Reading(sheet, [], {}, rows.notes, rounding=0.5, causes_are_final=True)
+    titled = rows.labels({sheet.head[header][at]: at for at in fields.values()})
+    keep = reading.picks.rows(titled, len(rows.body.rows), sheet, options)
+    reading.picks.done.update(titled)
+    rows = Rows(rows.body.take(keep), rows.notes)
+    if "cause" in fields:
+        rows = _without_other_lists(rows, fields)
+    text = {name: own.renamed(_code) for name, own in rows.labels(fields).items()}
+    labels = _labels(text, rows, options)
+    # Each format has its own ages, so it is one more label until the rows are taken apart.
+    formats = text["frmat"].renamed(lambda code: code.lstrip("0") or code[:1])
+    groups = Groups.of([*labels.values(), formats], len(rows.body.rows))
+    _require_one_row_each(text, rows)
+    amounts = [groups.sums(own) for own in _in_order(rows, numbers, options)]
+    whole = Block(
+        {n: own.take(groups.firsts) for n, own in labels.items()}, {}, rows.body.rows[groups.firsts]
+    )
+    formats = formats.take(groups.firsts)
+    for code, name in enumerate(formats.names):
+        has_it = formats.codes == code
+        block = whole.take(has_it)
+        wide = _by_age(sheet, block, name, measure, [own[has_it] for own in amounts[:26]])
+        reading.blocks += stacked(block.labels, block.rows, wide)
+    if amounts[26:]:
+        reading.blocks.append(Block(whole.labels, {"births": amounts[26]}, whole.rows))
+    reading.columns = {"Country": "area", "Year": "year", "Sex": "sex"}
+    reading.columns |= {"Cause": "cause"} if "cause" in fields else {"Lb": "births"}
+    reading.columns[f"{word.title()}1 to {word.title()}26"] = f"{measure} by the ages of Frmat"
+    return reading
+
+
+def _code(text: str) -> str:
+    return "" if text == "NA" else text.upper().removesuffix(".0")
+
+
+def _in_order(rows: Rows, numbers: dict[int, str], options: Options) -> list[Floats]:
+    amounts = rows.amounts(numbers, options)
+    return [amounts[position] for position in numbers]
+
+
+def _without_other_lists(rows: Rows, fields: dict[str, int]) -> Rows:
+    """Lists other than those of ICD-10 have causes within causes, and codes that look like its."""
+    text = {name: own.renamed(_code) for name, own in rows.labels(fields).items()}
+    lists = text.get("list") or Labels.repeated("104", len(rows.body.rows))
+    is_known = lists.where(_DETAILED_LISTS.__contains__) | text["cause"].where(
+        _ALL_CAUSES.__contains__
+    )
+    is_known |= lists.where("101".__eq__) & text["cause"].where(_CONDENSED.__contains__)
+    if not is_known.all():
+        rows.notes.append(
+            f"Set aside {counted((~is_known).sum(), 'row')} of the lists "
+            f"{', '.join(lists.take(~is_known).names)}: of 101 only chapters are read, and of the "
+            "others only all causes."
+        )
+    return Rows.checked(rows.body.take(is_known), 0, [], rows.notes)
+
+
+def _labels(text: dict[str, Labels], rows: Rows, options: Options) -> dict[str, Labels]:
+    labels = {
+        "area": text["country"],
+        "year": text["year"],
+        "sex": text["sex"].renamed(lambda code: _SEXES.get(code, code)),
+    }
+    if parts := {name: text[name] for name in ("admin1", "subdiv") if name in text}:
+        labels["subgroup"] = Labels.joined(
+            list(parts.values()),
+            lambda *codes: ",".join(
+                f"{n} {code}" for n, code in zip(parts, codes, strict=True) if code
+            ),
+        )
+    if "cause" in text:
+        causes = text["cause"].renamed(
+            lambda code: "total" if code in _ALL_CAUSES else _CONDENSED.get(code, code)
+        )
+        groups = cause_list(options.group_causes or "chapters")
+        labels["cause"] = grouped_causes(causes, groups, rows.body, options) if groups else causes
+    return labels
+
+
+def _require_one_row_each(text: dict[str, Labels], rows: Rows) -> None:
+    """Rows are added up to groups of causes, so a repeated one would count twice."""
+    groups = Groups.of(
+        (own for n, own in text.items() if n not in ("frmat", "list")), len(rows.body.rows)
+    )
+    if len(groups) < len(groups.codes):
+        row = np.argmax(groups.firsts[groups.codes] != np.arange(len(groups.codes)))
+        raise Error(
+            f"{rows.body.locate(row)} has the country, year, sex and cause of an earlier row. "
+            "Remove one, or pick a list with --where List=104."
+        )
+
+
+def _by_age(
+    sheet: Sheet, block: Block, code: str, measure: str, amounts: list[Floats]
+) -> list[WideColumn]:
+    if code not in _FORMATS:
+        raise Error(
+            f"{sheet.locate(int(block.rows[0]))}: Frmat is '{code}', and the WHO's are 00 to 09. "
+            "Correct it, or fetch the file again."
+        )
+    starts, by_age = _FORMATS[code], dict(zip(_AGES, amounts[1:25], strict=True))
+    for age in by_age.keys() - set(starts):
+        if (by_age[age] > 0).any():
+            raise Error(
+                f"{sheet.locate(int(block.rows[np.argmax(by_age[age] > 0)]))}: Frmat 0{code} has no "
+                f"group from age {age}, but the row has a figure there. Correct one, or leave the "
+                "row out with --where."
+            )
+    ends = [f"-{age - 1}" for age in starts[1:]] + ["+"]
+    columns = {f"{age}{end}": by_age[age] for age, end in zip(starts, ends, strict=False)}
+    columns |= {"total": amounts[0], "unknown": amounts[25]}
+    return [WideColumn(measure, {"age": ages}, own) for ages, own in columns.items()]

@@ -1,0 +1,1 @@
+"""Any table that is no agency's file: first its shape, and then its meaning."""

@@ -1,0 +1,90 @@
+"""The labels that a whole table has, from its header, its title and the name of its sheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from pydemo.loading.form import Block, Reading
+from pydemo.loading.labels import is_calendar_period, parse_period
+from pydemo.loading.options import FIELDS, Options, Setting
+from pydemo.loading.questions import ask
+from pydemo.loading.sources.sheet import Sheet
+from pydemo.loading.tables.columns import Columns
+from pydemo.loading.tables.headings import mapped, understand
+from pydemo.loading.tables.titles import Title
+
+SHEET = "sheet"
+# A longer period in a title is that of all sheets together.
+_LONGEST_PERIOD = 10
+
+
+@dataclass(frozen=True)
+class Context:
+    """`common` are the labels that stand over all columns of amounts."""
+
+    sheet: Sheet
+    lines: tuple[str, ...]
+    common: Mapping[str, str]
+
+    @cached_property
+    def title(self) -> Title:
+        return Title(self.lines)
+
+    def says_age_reached(self, columns: Columns) -> bool:
+        over_labels = (cell for column in columns.labels for cell in column.stack)
+        return Title((*self.lines, *columns.levels, *over_labels)).says_age_reached
+
+    def labelled(self, block: Block, reading: Reading, options: Options) -> Block:
+        """With what it lacks and no option gives. Other candidates are kept for the question."""
+        found = {name: label for name, label in self.common.items() if name not in block.labels}
+        role = mapped(SHEET, options) if self.sheet.tab else None
+        if role in FIELDS and role not in block.labels:
+            found[role] = self.sheet.tab
+        name = Title((self.sheet.file_name.replace("_", " ").rpartition(".")[0],))
+        tab = Title((self.sheet.tab.replace("_", " "),))
+        for field, choose in (("year", self._period), ("sex", self._sex)):
+            if field in options.values:
+                found.pop(field, None)
+            elif field not in block.labels and field not in found:
+                own = [
+                    Title.periods(t) if field == "year" else t.sexes()
+                    for t in (self.title, tab, name)
+                ]
+                reading.candidates[field] = list(dict.fromkeys(own[0] + own[1] + own[2]))
+                if label := choose(own[0] or own[1], role is None):
+                    found[field] = label
+                    reading.notes.append(
+                        f"The {field} is that in the title or the name of the sheet."
+                    )
+        reading.candidates["area"] = self.title.areas() or tab.areas() or name.areas()
+        return block.labelled(**found)
+
+    def _of_tab(self, field: str, is_free: bool) -> str | None:
+        heading = understand(self.sheet.tab[:80])
+        return heading.labels.get(field) if heading and is_free else None
+
+    def _sex(self, titled: list[str], is_free: bool) -> str | None:
+        is_total = understand(self.sheet.tab[:80]).is_total and is_free
+        return self._of_tab("sex", is_free) or (
+            titled[0] if len(titled) == 1 else "total" * is_total
+        )
+
+    def _period(self, titled: list[str], is_free: bool) -> str | None:
+        of_tab = self._of_tab("year", is_free)
+        if not of_tab or not is_calendar_period(of_tab):
+            return titled[0] if len(titled) == 1 else of_tab
+        own = parse_period(of_tab)
+        periods = {text: parse_period(text) for text in titled}
+        short = [text for text, p in periods.items() if p.year_to - p.year < _LONGEST_PERIOD]
+        if not short or own[:2] in [period[:2] for period in periods.values()]:
+            return of_tab
+        if len(short) == 1 and own.year == own.year_to:
+            period = periods[short[0]]
+            if period.year < period.year_to and period.year <= own.year <= period.year_to:
+                return short[0]
+        raise ask(
+            f"{self.sheet.name}: the title speaks of {' and '.join(short)}, and the name of the "
+            f"sheet of {of_tab}. Give --map {SHEET}=year if the name is right, or --map {SHEET}= if "
+            "the title is.",
+            Setting("map", "" if len(titled) == 1 else "year", SHEET),
+        )

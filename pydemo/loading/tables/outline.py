@@ -1,0 +1,120 @@
+"""Labels that are written once for many rows: over a section, or at the top of a column's run."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pydemo.loading.groups import Groups
+from pydemo.loading.labels import OLDEST, age_or_none, is_calendar_period, is_total, sex_or_none
+from pydemo.loading.sources.sheet import Integers, Labels, Mask
+from pydemo.loading.tables.remarks import Remark
+from pydemo.loading.tables.titles import Title
+from pydemo.loading.words import is_listed
+
+SECTION = "section"
+
+
+def headings_among_ages(ages: Labels, rows: Integers, position: int) -> tuple[Labels, list[Remark]]:
+    """A name that heads each run of ages, with their total beside it, is a section."""
+    groups = [age_or_none(name) for name in ages.names]
+    first_ages = np.array([group.age if group else -1 for group in groups])[ages.codes]
+    is_age = (first_ages >= 0) & (first_ages <= OLDEST)
+    is_name = ages.where(lambda name: name and not age_or_none(name))
+    if not is_age.any() or not is_name.any():
+        return ages, []
+    is_youngest = first_ages == first_ages[is_age].min()
+    is_heading = (is_name | ages.where(is_total)) & np.append(is_youngest[1:], False)
+    names = {ages.at(index) for index in np.flatnonzero(is_heading).tolist()}
+    # The same unknown name each time, before age 1, is rather a spelling of age 0.
+    is_clear = len(names) > 1 or first_ages[is_age].min() == 0
+    if not (is_clear and is_heading[: np.argmax(is_age)].any() and (is_heading & is_name).any()):
+        return ages, []
+    remarks = [
+        Remark(int(rows[index]), {position: ages.at(index)}, False)
+        for index in np.flatnonzero(is_heading).tolist()
+    ]
+    codes = np.where(is_heading, len(ages.names), ages.codes)
+    return Labels(codes, [*ages.names, "total"]).renamed(str), remarks
+
+
+def sections(
+    remarks: Sequence[Remark], rows: Integers, above: Sequence[str]
+) -> Iterator[tuple[str | int, Labels]]:
+    """A column for the sex, the year and the age that headings give, and for each other level.
+
+    The other levels are known by their column in the sheet. The first heading of a kind may be in
+    the lines `above` the header.
+    """
+    texts = [text for remark in remarks for text in remark.cells.values()]
+    is_total_sex = any(sex_or_none(text) and not is_total(text) for text in texts) and all(
+        _labels(text) or is_total(text) for text in texts
+    )
+    starts: dict[tuple[str | int, int], list[tuple[int, str]]] = {}
+    following = np.searchsorted(rows, [remark.row for remark in remarks]).tolist()
+    depths: dict[tuple[int, int], int] = {}
+    for remark, index in reversed(list(zip(remarks, following, strict=True))):
+        for position, text in remark.cells.items():
+            labels = {"sex": text} if is_total_sex and is_total(text) else _labels(text)
+            for kind, label in labels.items():
+                starts.setdefault((kind, 0), []).append((index, label))
+            if text not in labels.values():
+                depth = depths[index, position] = depths.get((index, position), -1) + 1
+                starts.setdefault((position, depth), []).append((index, text))
+    for (level, _), own in starts.items():
+        indices, names = zip(*reversed(own), strict=True)
+        earlier = (_labels(line).get(str(level)) for line in reversed(above))
+        first = next(filter(None, earlier), "") if isinstance(level, str) else [*above[-1:], ""][0]
+        codes = np.searchsorted(indices, np.arange(len(rows)), "right")
+        yield level, Labels(codes, [first, *names]).renamed(str)
+
+
+def _labels(text: str) -> dict[str, str]:
+    if is_total(text) or is_listed(text, "unknown"):
+        return {}
+    for name, fits in (("sex", sex_or_none), ("year", is_calendar_period), ("age", age_or_none)):
+        if fits(text):
+            return {name: text}
+    title = Title((text,))
+    found = {"sex": title.sexes(), "year": title.periods()}
+    return {name: own[0] for name, own in found.items() if len(own) == 1}
+
+
+def filled_down(columns: list[Labels], may_be_blank: Sequence[bool]) -> list[Labels]:
+    """The columns from left to right. An empty label repeats the one above, in an outline.
+
+    Where an empty label has a meaning of its own, filling must not make two rows alike.
+    """
+    if not any("" in column.names for column in columns[:-1]):
+        return columns
+    filled = _filled(columns, [False] * len(columns))
+    rows = len(columns[0].codes)
+    if any(
+        new is not old and flag
+        for new, old, flag in zip(filled, columns, may_be_blank, strict=True)
+    ):
+        if len(Groups.of(filled, rows)) < rows:
+            return _filled(columns, may_be_blank)
+    return filled
+
+
+def _filled(columns: list[Labels], is_left_alone: Sequence[bool]) -> list[Labels]:
+    filled = []
+    is_written = [column.where(bool) for column in columns]
+    starts_anew: Mask = np.zeros(len(columns[0].codes), bool)
+    for number, column in enumerate(columns):
+        has_inner = np.any(is_written[number + 1 :], axis=0)
+        if not is_left_alone[number] and _is_outline(column, is_written[number], has_inner):
+            is_start = is_written[number] | starts_anew | ~has_inner
+            sources = np.maximum.accumulate(np.where(is_start, np.arange(len(is_start)), 0))
+            column = column.take(sources)
+        filled.append(column)
+        if len(column.names) < len(column.codes):
+            starts_anew[1:] |= column.codes[1:] != column.codes[:-1]
+    return filled
+
+
+def _is_outline(column: Labels, is_written: Mask, has_inner: Mask) -> bool:
+    """No label stands in two rows running, and most have empty cells below them."""
+    is_repeat = is_written[1:] & (column.codes[1:] == column.codes[:-1])
+    opens_run = is_written[:-1] & (~is_written & has_inner)[1:]
+    return bool(opens_run.any() and not is_repeat.any() and 2 * opens_run.sum() >= is_written.sum())

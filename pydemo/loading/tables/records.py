@@ -1,0 +1,105 @@
+"""A row for each death or birth, counted."""
+
+import re
+
+import numpy as np
+
+from pydemo.loading.dates import parts_of
+from pydemo.loading.form import Block, Reading, counted, extra
+from pydemo.loading.groups import Groups
+from pydemo.loading.icd import cause_list
+from pydemo.loading.labels import OLDEST, UNSTATED, age_or_none
+from pydemo.loading.meanings import grouped_causes, recoded
+from pydemo.loading.options import Options
+from pydemo.loading.sources.numbers import is_missing
+from pydemo.loading.sources.sheet import Integers, Labels
+from pydemo.loading.tables.stub import Stub
+
+# So many records at the youngest age show that younger ones were left out.
+_EXTRACT_FROM = 10
+
+
+def ages_between(births: Labels, events: Labels) -> Labels:
+    """Completed years, where both dates are whole."""
+
+    def days(labels: Labels) -> Integers:
+        parts = parts_of(labels.names)
+        numbers = [10_000 * p.year + 100 * p.number + p.day if p and p.day else 0 for p in parts]
+        return np.array(numbers, np.int32)[labels.codes]
+
+    born, died = days(births), days(events)
+    ages = np.where((born > 0) & (died >= born), (died - born) // 10_000, OLDEST + 1)
+    names = [*map(str, range(OLDEST + 1)), "unknown"]
+    return Labels(np.minimum(ages, OLDEST + 1), names).renamed(str)
+
+
+def counted_records(reading: Reading, stub: Stub, options: Options) -> Block:
+    """An empty label is unknown here, and no total."""
+    measure, notes, rows = options.count or "", reading.notes, stub.body.rows
+    labels = {n: own.renamed(lambda text, n=n: _label(n, text)) for n, own in stub.labels.items()}
+    born = [own for own in stub.unused if "origin" in own.hints and any(parts_of(own.names[:50]))]
+    if "age" not in labels and born and stub.dates and measure == "deaths":
+        labels["age"] = ages_between(born[0].labels, stub.dates)
+        reading.columns[born[0].title] = "age"
+    for own in stub.unused:  # to see whether the years are whole
+        is_month = "part_of_year" in own.hints and not stub.dates
+        if is_month or reading.columns.get(own.title) == "year":
+            labels[extra(own.title)] = own.labels
+    if "cause" in labels and (causes := cause_list(options.group_causes)):
+        labels["cause"] = grouped_causes(labels["cause"], causes, stub.body, options)
+    groups = Groups.of(labels.values(), len(rows))
+    block = Block(
+        {name: own.take(groups.firsts) for name, own in labels.items()},
+        {measure: groups.sizes().astype(np.float64)},
+        rows[groups.firsts],
+    )
+    reading.absent_is_zero = reading.causes_are_final = True
+    notes.append(f"Counted {counted(len(rows), 'row')} as {measure}.")
+    if (years := block.labels.get("year")) and "unknown" in years.names:
+        is_dated = years.where("unknown".__ne__)
+        undated = block.amounts[measure][~is_dated].sum()
+        notes.append(f"Set aside rows without a date: {undated:,.0f}.")
+        block = block.take(is_dated)
+    return _with_all_ages(block, options, notes) if measure == "deaths" else block
+
+
+def _label(field: str, text: str) -> str:
+    if (
+        is_missing(text)
+        and not text.startswith("<")
+        and text.lower() not in ("x", "na" * (field == "area"))
+    ):
+        return "unknown"
+    return re.sub(r"^(\d+)[.,]\d+$", r"\1", text) if field in ("age", "mother_age") else text
+
+
+def _with_all_ages(block: Block, options: Options, notes: list[str]) -> Block:
+    """Single ages at which nobody died get a row of 0, and the oldest is open."""
+    if "age" not in block.labels or not len(block.rows):
+        return block
+    labels, deaths = block.labels["age"], block.amounts["deaths"]
+    groups = {name: age_or_none(recoded("age", name, options)) for name in labels.names}
+    bare = {n: g.age for n, g in groups.items() if g and g.age <= OLDEST and g.width == UNSTATED}
+    has_ranges = any(g and g.age > 0 and UNSTATED < g.width <= OLDEST for g in groups.values())
+    if (
+        has_ranges
+        or (len(bare) > 5 and all(age % 5 == 0 or age == 1 for age in bare.values()))
+        or not bare
+    ):
+        return block
+    youngest, oldest = min(bare.values()), max(bare.values())
+    if (
+        youngest
+        and deaths[labels.where(lambda name: bare.get(name) == youngest)].sum() < _EXTRACT_FROM
+    ):
+        youngest = 0
+    notes.append(f"An age from {youngest} on without a record has no deaths.")
+    if not any(g and oldest < g.age <= OLDEST for g in groups.values()):
+        labels = labels.renamed(lambda name: f"{oldest}+" if bare.get(name) == oldest else name)
+    taken = {*bare.values(), *(g.age for g in groups.values() if g)}
+    absent = [str(age) for age in range(youngest, oldest) if age not in taken]
+    order = np.concatenate([np.arange(len(deaths)), np.full(len(absent), np.argmax(deaths))])
+    more = {name: own.take(order) for name, own in block.labels.items()}
+    codes = np.concatenate([labels.codes, len(labels.names) + np.arange(len(absent))])
+    more["age"] = Labels(codes, [*labels.names, *absent])
+    return Block(more, {"deaths": np.append(deaths, np.zeros(len(absent)))}, block.rows[order])
