@@ -13,7 +13,7 @@ import duckdb
 from pydemo.database.engine import any_connection
 from pydemo.database.sqltools import Connection, require_writable, scalar, transaction
 from pydemo.errors import Error, plain_message
-from pydemo.loading.history import record
+from pydemo.loading.history import record, repeats_older_load
 from pydemo.loading.options import Options
 from pydemo.loading.progress import progress_bar
 from pydemo.loading.questions import UnclearError
@@ -112,7 +112,7 @@ def load(
         _require_database(con, writable=not dry_run)
         with progress_bar(progress) as report, transaction(con):
             summary = run(con, tables, options, replace, dry_run, report)
-            if summary.changed and not dry_run:
+            if not dry_run and (summary.changed or repeats_older_load(con, summary)):
                 record(con, summary, options, replace)
             report("Writing the file", 0.9)
     return summary

@@ -46,9 +46,13 @@ def store(
         if figures["stratum"]:
             with registered(con, "pydemo_figures", pa.table(figures)):
                 con.execute("INSERT OR REPLACE INTO internal.published_e0 FROM pydemo_figures")
+        published = {
+            str(k.stratum): own.spot for k, own in table.items() if k.measure == PUBLISHED_E0
+        }
         table.clear()  # makes room for the life tables
         pa.default_memory_pool().release_unused()
         refresh_cache(con)
+        _compare_with_published(con, published, origins)
         areas = sorted({key.stratum.area for key in keys})
         counting = statement("load/problem_counts")
         if scalar(con, "SELECT 1 FROM saved_comparison UNION SELECT 1 FROM internal.kept_stratum"):
@@ -56,6 +60,18 @@ def store(
             counting = counting.replace("FROM own_problems", "FROM internal.problem")
         [(errors, warnings)] = con.execute(counting, {"areas": areas or [""]}).fetchall()
     return len(changed), errors, warnings
+
+
+def _compare_with_published(con: Connection, spots: dict[str, int], origins: Origins) -> None:
+    """The example of each finding is the stratum that differs most."""
+    if not spots:
+        return
+    rows = con.execute(statement("load/published_differences"), {"strata": list(spots)}).fetchall()
+    for stratum, computed, published, differs in rows:
+        verb = "DIFFERS from" if differs else "agrees with"
+        sentence = f"Life tables whose e0 {verb} the file's own: {{times}}; furthest, {{example}}."
+        example = f"{stratum} has {computed:.2f} for {published:g}"
+        origins.tally(spots[stratum], sentence, example=example)
 
 
 def _order(key: Key) -> tuple[object, ...]:

@@ -121,7 +121,9 @@ FROM internal.spelt_twice('names');
 CREATE VIEW data_problem AS
 SELECT * FROM internal.problem
 UNION ALL BY NAME
-SELECT * FROM internal.study_problem;
+SELECT * FROM internal.study_problem
+UNION ALL BY NAME
+SELECT * FROM internal.load_to_repeat;
 
 COMMENT ON VIEW data_problem IS
 'Why a stratum has no life table, and what to know about those that have one.

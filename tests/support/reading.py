@@ -4,6 +4,7 @@ import math
 
 from pydemo.loading.options import Options
 from pydemo.loading.pipeline import checked_series
+from pydemo.loading.questions import UnclearError
 
 _VALUES = ("dataset", "area", "year", "sex", "subgroup", "cause", "measure")
 
@@ -13,8 +14,29 @@ class Read(dict):
 
 
 def read(*tables, **options):
+    return read_with(tables, options_of(**options))
+
+
+def options_of(**options):
     values = {name: str(options.pop(name)) for name in _VALUES if name in options}
-    with checked_series(list(tables), Options(values, **options)) as (table, intake):
+    return Options(values, **options)
+
+
+def followed(*tables, blanks=(), **options):
+    """As a user would: the command of the first message, with its blanks filled in by name."""
+    given = options_of(**options)
+    try:
+        return read_with(tables, given)
+    except UnclearError as error:
+        for answer in error.answers:
+            given = given.adding(
+                answer._replace(value=dict(blanks).get(answer.value, answer.value))
+            )
+    return read_with(tables, given)
+
+
+def read_with(tables, options):
+    with checked_series(list(tables), options) as (table, intake):
         result = Read()
         for key, series in table.items():
             result[f"{key.stratum} {key.what}"] = {

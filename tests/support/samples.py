@@ -159,6 +159,74 @@ NSI = {
     ]
 }
 
+
+def who(*rows, word="Deaths"):
+    """Each row is its labels, and its figures by the number of their column."""
+    labels = "Country,Admin1,SubDiv,Year," + "List,Cause," * (word == "Deaths") + "Sex,Frmat"
+    lines = [[labels, *(f"{word}{number}" for number in range(1, 27))]]
+    for start, figures in rows:
+        figures = {1: sum(figures.values())} | figures
+        lines.append([start, *(str(figures.get(number, "")) for number in range(1, 27))])
+    return "".join(",".join(line) + "\n" for line in lines)
+
+
+def who_format_08(count):
+    return dict.fromkeys([2, 3, 7, 9, 11, 13, 15, 17, 19, 26], count) | {26: 0}
+
+
+WHO = who(
+    ("9999,,,2000,104,AAA,1,08", who_format_08(10)),
+    ("9999,,,2000,104,C341,1,08", who_format_08(1)),
+    ("9999,,,2000,104,C34,1,08", who_format_08(2)),
+    ("9999,,,2000,104,I219,1,08", who_format_08(7)),
+    ("9999,,,1970,08A,A000,2,08", who_format_08(5)),
+    ("9999,,,1970,08A,A001,2,08", who_format_08(5)),
+)
+
+GBD = "measure,location,sex,age,cause,metric,year,val,upper,lower\n" + "".join(
+    f"{measure},Utopia,Male,{age},{cause},{metric},2000,{share * amount},9999,0\n"
+    for measure in ("Deaths", "DALYs (Disability-Adjusted Life Years)")
+    for age, number, rate in (
+        *(("<1 year", 10, 500), ("0-6 days", 4, 9000), ("12-23 months", 2, 100)),
+        *(("2+ years", 88, 880), ("<20 years", 15, 60), ("All ages", 100, 714)),
+    )
+    for cause, share in (("All causes", 1), ("Stroke", 0.5), ("Ischemic stroke", 0.25))
+    for metric, amount in (("Number", number), ("Rate", rate), ("Percent", 1))
+)
+
+STATCAN = (
+    "REF_DATE,GEO,DGUID,Age at time of death,Sex,Characteristics,UOM,UOM_ID,SCALAR_FACTOR,"
+    "SCALAR_ID,VECTOR,COORDINATE,VALUE,STATUS,DECIMALS\n"
+) + "".join(
+    f'2000,"Utopia, place of residence",2016A,"Age at time of death, {age}",Males,{what},1,units,0,'
+    f"v{number}{len(what)},1.{number},{amount},,0\n"
+    for number, (age, deaths) in enumerate(
+        {
+            "all ages": 60,
+            "under 1 year": 1,
+            "1 to 4 years": 2,
+            "5 to 9 years": 7,
+            "10 years and over": 50,
+        }.items()
+    )
+    for what, amount in (("Number of deaths,Number", deaths), ("Percentage,Percent", deaths / 0.6))
+)
+
+OUTLINE = """Deaths by region
+;;2000;;2001;
+;;Men;Women;Men;Women
+North
+Single;0;1;2;3;4
+;1+;5;6;7;8
+Total;0;11;12;13;14
+;1+;15;16;17;18
+Note: invented
+"""
+
+RECORDS = "id,date of death,sex,age,icd\n" + "".join(
+    f"{n},2000-{n + 1:02}-15,{'MF'[n % 2]},{70 + n % 3},{'CI'[n % 2]}2{n % 4}\n" for n in range(12)
+)
+
 WIDE = """Invented deaths;;;
 ;;Sex;Sex;Sex
 area;age;men;women;total
@@ -179,6 +247,11 @@ A,2000,female,5+,1100,85000
 
 # The name of a file, its content, and the options that it needs.
 SAMPLES = {
+    "who.csv": (WHO, {}),
+    "gbd.csv": (GBD, {}),
+    "statcan.csv": (STATCAN, {}),
+    "outline.csv": (OUTLINE, {"columns": {"section": "area"}}),
+    "records.csv": (RECORDS, {"area": "A", "count": "deaths", "group_causes": "chapters"}),
     "deaths.txt": (HMD_DEATHS, {}),
     "stocks.txt": (HMD_POPULATION, {}),
     "lexis.txt": (HMD_LEXIS, {}),

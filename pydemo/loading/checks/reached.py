@@ -57,7 +57,7 @@ def _converted(measure: str, series: Series, from_birth: bool) -> Series:
             hazards = -np.log1p(-amounts)
         if np.isinf(hazards[-1]):  # a table that closes with 1 says nothing of that half year
             hazards[-1] = hazards[-2]
-        converted = -np.expm1(-_halves(hazards, from_birth))
+        converted = -np.expm1(-_bent(_halves(hazards, from_birth), hazards))
         converted[-1] = amounts[-1]
     elif measure in ("mx", "prevalence"):
         converted = _halves(amounts, False)
@@ -75,3 +75,13 @@ def _halves(amounts: Floats, from_birth: bool) -> Floats:
     halves = (amounts + np.append(amounts[1:], amounts[-1])) / 2
     halves[0] += amounts[0] / 2 * from_birth
     return halves
+
+
+def _bent(halves: Floats, hazards: Floats) -> Floats:
+    """By a cubic through four ages, as a straight line would shorten life by 0.01 years.
+
+    The young are left out, whose hazards are too small to matter and too rough for a cubic.
+    """
+    bend = np.zeros(len(halves))
+    bend[1:-2] = (hazards[3:] - hazards[2:-1] - hazards[1:-2] + hazards[:-3]) / 16
+    return np.where((np.arange(len(halves)) >= 30) & (bend < halves), halves - bend, halves)

@@ -90,7 +90,7 @@ class TidyRows:
             self._refuse(ageless, amounts, spans, "has {} at no age. Fill in the age.")
         if measure == "mx" and self._options.per is None and not self._reading.is_official:
             self._refuse(
-                _too_high(amounts, spans // SPANS_PER_AGE),
+                _too_high(amounts, spans // SPANS_PER_AGE, self._block),
                 amounts,
                 spans,
                 "has mx {}{at}, and many rates are as high. They may be per 1,000 or per 100,000: "
@@ -221,11 +221,12 @@ def _combined(fields: list[Meanings]) -> Integers:
     return groups
 
 
-def _too_high(rates: Floats, ages: Integers) -> Mask:
+def _too_high(rates: Floats, ages: Integers, block: Block) -> Mask:
     """Rates that no population has so many of, if they are per person."""
     for below_age, high, share, fewest in ((90, 1.0, 1 / 4, 2), (50, 0.1, 3 / 4, 10)):
         known = (ages < below_age) & (rates > 0)
         suspect = known & (rates > high)
         if suspect.sum() >= fewest and suspect.sum() > share * known.sum():
             return suspect
-    return np.zeros(len(rates), bool)
+    suspect = (ages < 90) & (rates > 1)
+    return suspect & (suspect.any() and (likely_per(block, "mx") or 1) > 1)

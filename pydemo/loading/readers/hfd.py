@@ -7,7 +7,7 @@ import numpy as np
 from pydemo.loading.form import Block, Reading
 from pydemo.loading.options import Options
 from pydemo.loading.questions import NoTableError
-from pydemo.loading.readers.common import Rows, header_row, is_stamped, names_in, not_in_format
+from pydemo.loading.readers.common import Rows, is_stamped, names_in, not_in_format
 from pydemo.loading.sources.sheet import Labels, Sheet
 
 _FIELDS = {"code": "area", "year": "year", "age": "mother_age"}

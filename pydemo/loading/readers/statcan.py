@@ -30,7 +30,11 @@ def _is_as_displayed(sheet: Sheet) -> bool:
 
 def recognises(sheet: Sheet) -> bool:
     marks = (("refdate", "geo", "scalarfactor", "value"), ("géo", "facteurscalaire", "valeur"))
-    return _is_metadata(sheet) or _is_as_displayed(sheet) or any(header_row(sheet, *own) is not None for own in marks)
+    return (
+        _is_metadata(sheet)
+        or _is_as_displayed(sheet)
+        or any(header_row(sheet, *own) is not None for own in marks)
+    )
 
 
 def read(sheet: Sheet, options: Options) -> Reading:

@@ -45,7 +45,9 @@ def read(sheet: Sheet, options: Options) -> Reading:
             )
             reading.blocks.append(require_ages(sheet, columns, stub, block, options))
         reading.age_is_reached |= context.says_age_reached(columns)
-        lone = [own.names[0] for own in stub.unused if own.title == own.number and len(own.names) == 1]
+        lone = [
+            own.names[0] for own in stub.unused if own.title == own.number and len(own.names) == 1
+        ]
         reading.candidates["area"] = reading.candidates.get("area") or lone
     _describe(reading, columns, options)
     return reading

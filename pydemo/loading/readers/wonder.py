@@ -27,7 +27,7 @@ _SETTINGS = re.compile(
 # A chapter's row, in an export by chapter and sub-chapter, would count its causes twice.
 _SUBTOTAL = "(subtotal)"
 _NESTED_CAUSES = re.compile(r"1(13|30) (Cause|Groups)", re.I)
-_MONTH = re.compile(r"[a-z]{3}\.?, \d{4}", re.I)
+_MONTH = re.compile(r"\b(?!all)[a-z]{3}\.?, \d{4}", re.I)
 
 
 def _field(name: str) -> str:
@@ -232,8 +232,10 @@ def _finest(field: str, columns: list[Labels], whole: str, has_intent: bool) -> 
     is_full = np.all([own.where(str.strip) for own in columns], axis=0)
     full = [own.take(is_full) for own in columns]
     finest = max(range(len(full)), key=lambda at: (len(full[at].names), at))
-    crosses = has_intent or field == "subgroup" or len(Groups.of(full, int(is_full.sum()))) > len(
-        full[finest].names
+    crosses = (
+        has_intent
+        or field == "subgroup"
+        or len(Groups.of(full, int(is_full.sum()))) > len(full[finest].names)
     )
 
     def label(*names: str) -> str:

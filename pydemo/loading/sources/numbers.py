@@ -22,7 +22,7 @@ _MISSING = words(
 )
 _SMALL_COUNT = re.compile(r"(?:<=?|≤) ?\d{1,2}")
 _ERROR_CELL = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]?|err:\d{3}")
-_NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)?", re.I)
+_NUMBER = re.compile(r"(?!\d\d?\.\d\d?\.\d{4})[-+]?[\d.,' ]*\d(e[-+]?\d+)?", re.I)
 # Provisional, estimated, revised, a break, unreliable; or the sign of a footnote.
 _FLAG = r"(\d)(?: ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|[(\[][bepruBEPRU1-9][)\]])| [bepruBEPRU]{1,2})$"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}

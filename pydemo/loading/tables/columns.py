@@ -9,7 +9,7 @@ from itertools import pairwise
 from pydemo.errors import Error
 from pydemo.loading.labels import age_or_none, is_calendar_period, is_total
 from pydemo.loading.options import FIELDS, MEASURES, Options
-from pydemo.loading.sources.numbers import is_amount, is_missing, is_number
+from pydemo.loading.sources.numbers import is_amount, is_missing
 from pydemo.loading.sources.sheet import Sheet
 from pydemo.loading.tables.header import Header
 from pydemo.loading.tables.headings import (
@@ -114,7 +114,11 @@ def _require_mapped_names(sheet: Sheet, columns: Columns, options: Options) -> N
 
 
 def _by_user(column: Column, options: Options) -> Heading | None:
-    names = (name for name in (column.number, _joined(column.stack), column.title) if mapped(name, options) is not None)
+    names = (
+        name
+        for name in (column.number, _joined(column.stack), column.title)
+        if mapped(name, options) is not None
+    )
     return next((heading_of(name, options) for name in names), None)
 
 
@@ -135,8 +139,13 @@ def _holds_labels(column: Column, options: Options) -> bool:
         return heading.is_field
     if column.aliases & {*options.where, *options.where_not, *options.sum_over}:
         return True
-    groups = [cell for cell in column.values if age_or_none(cell) and not is_number(cell)]
-    if any(not is_total(cell) for cell in groups) and all(map(age_or_none, column.values[:3])):
+    groups = [cell for cell in column.values if age_or_none(cell) and not is_amount(cell)]
+    is_open = column.position == 0 or not (heading.labels or heading.name)
+    if (
+        is_open
+        and any(not is_total(cell) for cell in groups)
+        and all(map(age_or_none, column.values[:3]))
+    ):
         return True
     return not column.is_numeric and not (heading.name in MEASURES and len(column.values) < 3)
 
@@ -147,7 +156,10 @@ def _move_numbered_labels(columns: Columns, options: Options) -> None:
         values, heading = column.values, column.heading
         is_whole = all(re.fullmatch(r"\d+([.,]0+)?", cell) for cell in values)
         if heading or heading.rank == MAPPED or not values or len(columns.numbers) == 1:
-            is_label = bool(options.count) and heading.rank != MAPPED and bool(hints(column.title))
+            is_label = (
+                bool(options.count and set(hints(column.title)) - {"code"})
+                and heading.rank != MAPPED
+            )
         elif set(hints(column.title)) - {"code"} and not understand(column.title).labels:
             is_label = is_whole or bool(options.count) or all(map(age_or_none, values))
             is_label = is_label and (bool(options.count) or not _names_amount(column))
@@ -196,6 +208,7 @@ def _read_levels(header: Header, columns: Columns, options: Options) -> None:
             column.stack[number] = text
             if is_common:
                 columns.common |= heading.labels if heading else {}
+                column.is_understood |= bool(heading and heading.labels)
                 is_name = heading and heading.name not in FIELDS
                 heading = (
                     replace(heading, labels={}, is_total=False) if is_name else _scale(heading)

@@ -55,9 +55,14 @@ def _is_numbering(head: list[list[str]], row: int) -> bool:
     if len(numbers) < 2 or numbers != [str(n) for n in range(1, len(numbers) + 1)] or not row:
         return False
     is_headed = any(sum(map(bool, above)) >= 2 for above in head[max(0, row - 3) : row])
-    below = next((own[0] for own in head[row + 1 :] if own and own[0]), "")
-    is_age_one = head[row][0] == "1" and (age_or_none(below) or (0,))[0] in range(1, OLDEST)
-    return is_headed and not is_age_one
+    below = [own[0] for own in head[row + 1 :] if own and own[0]]
+    if head[row][0] == "1":  # or age 1, in a table that goes on from there
+        is_data = (
+            len(numbers) < 3 or not below or (age_or_none(below[0]) or (0,))[0] in range(1, OLDEST)
+        )
+    else:
+        is_data = head[row][0] in below or any(map(sex_or_none, cells))
+    return is_headed and not is_data and bool(below)
 
 
 def _is_label(cell: str) -> bool:
@@ -130,7 +135,11 @@ class _Grid:
     def header_rows(self, data: int) -> list[int]:
         """From the bottom up, as far as rows add something."""
         head = self._head
-        above = (n for n in reversed(range(data)) if self._can_end_header(head[n], data))
+        above = (
+            n
+            for n in reversed(range(data))
+            if _is_numbering(head, n) or self._can_end_header(head[n], data)
+        )
         if (bottom := next(above, None)) is None:
             return []
         rows, gap = [bottom], 0
@@ -170,6 +179,9 @@ class _Grid:
         values = self._values(rows)
         start = min(values, default=len(row))
         beyond, stub = [cell for cell in row[start:] if cell], [c for c in row[:start] if c]
+        rows = [number for number in rows if not _is_numbering(self._head, number)]
+        if not rows:
+            return True
         stacks = [self._stack(rows, at) for at in values]
         is_wanting = len(set(stacks)) < len(stacks) or not all(map(any, stacks))
         names_stub = any(

@@ -23,7 +23,7 @@ def _listing(columns: Columns) -> str:
 
 def no_measure(sheet: Sheet, header: Header, columns: Columns) -> Error:
     start = f"{sheet.name} has no measure."
-    if not header.levels:
+    if not header.levels and header.first < len(sheet.head):
         start = f"{sheet.locate(header.first)} looks like data, and there is no header above it."
     text = (
         f"{start} {_listing(columns)}; name one of them {', '.join(MEASURES)}, or use "

@@ -254,7 +254,7 @@ class Measures:
     def rescale(self, blocks: list[Block]) -> None:
         """By the options or the title, where the cells state no scale."""
         for block in blocks:
-            for measure in block.amounts.keys() - self._stated:
+            for measure in sorted(block.amounts.keys() - self._stated):
                 if measure in RATES and (per := self._per(measure, block)) != 1:
                     block.amounts[measure] = block.amounts[measure] / per
                     self._notes.append(f"Read {measure} as per {per:,.15g}.")
@@ -272,7 +272,11 @@ class Measures:
     def _per(self, measure: str, block: Block) -> float:
         """The title counts where the figures bear it out."""
         named = self._title.scale.per
-        if self._options.per and len(self._all & set(RATES)) > 1 and likely_per(block, measure) == 1:
+        if (
+            self._options.per
+            and len(self._all & set(RATES)) > 1
+            and likely_per(block, measure) == 1
+        ):
             self._notes.append(f"--per is not applied to {measure}, which is plainly per person.")
             return 1
         if self._options.per or not named:
@@ -301,7 +305,7 @@ class Measures:
             return named
         raise ask(
             f"{self._sheet.name}: the title speaks of units of {named:,}. Say which counts are in "
-            f"them, as with --unit {measure}={named} or --unit {measure}=1.",
+            f"them, as with --unit {min(counts)}={named} or --unit {min(counts)}=1.",
             *(Setting("unit", "1" if own in EVENTS else str(named), own) for own in sorted(counts)),
         )
 

@@ -86,15 +86,23 @@ def filled_down(columns: list[Labels], may_be_blank: Sequence[bool]) -> list[Lab
     """
     if not any("" in column.names for column in columns[:-1]):
         return columns
-    filled = _filled(columns, [False] * len(columns))
-    rows = len(columns[0].codes)
-    if any(
-        new is not old and flag
-        for new, old, flag in zip(filled, columns, may_be_blank, strict=True)
+    is_doubtful = [
+        flag and not _is_strict(own) for own, flag in zip(columns, may_be_blank, strict=True)
+    ]
+    filled, rows = _filled(columns, is_doubtful), len(columns[0].codes)
+    changes = zip(filled, columns, may_be_blank, strict=True)
+    if (
+        any(flag and new is not old for new, old, flag in changes)
+        and len(Groups.of(filled, rows)) < rows
     ):
-        if len(Groups.of(filled, rows)) < rows:
-            return _filled(columns, may_be_blank)
+        return _filled(columns, may_be_blank)
     return filled
+
+
+def _is_strict(column: Labels) -> bool:
+    """It starts with a label, and each has an empty cell below it."""
+    is_written = column.where(bool)
+    return bool(is_written[0] and not (is_written & np.append(is_written[1:], True)).any())
 
 
 def _filled(columns: list[Labels], is_left_alone: Sequence[bool]) -> list[Labels]:
@@ -108,7 +116,7 @@ def _filled(columns: list[Labels], is_left_alone: Sequence[bool]) -> list[Labels
             sources = np.maximum.accumulate(np.where(is_start, np.arange(len(is_start)), 0))
             column = column.take(sources)
         filled.append(column)
-        if len(column.names) < len(column.codes):
+        if not 10 < len(column.names) == len(column.codes):  # as the numbers of the rows are
             starts_anew[1:] |= column.codes[1:] != column.codes[:-1]
     return filled
 

@@ -48,7 +48,7 @@ def panels(
         rows := [len(r) for r in sheet.sample(header.first) if any(map(is_amount, r))]
     ):
         width = max(header.width, min(width, max(rows)))
-    body = sheet.body(header.first, width, text - {*numeric}, numeric)
+    body = sheet.body(header.first, width, (text or {0}) - {*numeric}, numeric)
     field, key = _key(labels, numeric, options)
     remarks: list[Remark] = []
     if sheet.has_titles:
@@ -71,6 +71,8 @@ def _is_worth_reading(column: Column, options: Options) -> bool:
     if column.aliases & {*options.where, *options.where_not, *options.sum_over}:
         return True
     values, hinted = column.values, set(hints(column.title))
+    if hinted == {"code"} and len(set(values)) == len(values) >= _MANY:
+        return False
     if any(_share(name, column, options) > 0.5 for name in _KEYS) or any(map(is_country, values)):
         return True
     if options.count:

@@ -47,7 +47,8 @@ def counted_records(reading: Reading, stub: Stub, options: Options) -> Block:
             labels[extra(own.title)] = own.labels
     if "cause" in labels and (causes := cause_list(options.group_causes)):
         labels["cause"] = grouped_causes(labels["cause"], causes, stub.body, options)
-    groups = Groups.of(labels.values(), len(rows))
+    deciding = [own for name, own in labels.items() if name != "year" or not stub.dates]
+    groups = Groups.of(deciding, len(rows))
     block = Block(
         {name: own.take(groups.firsts) for name, own in labels.items()},
         {measure: groups.sizes().astype(np.float64)},
@@ -64,11 +65,8 @@ def counted_records(reading: Reading, stub: Stub, options: Options) -> Block:
 
 
 def _label(field: str, text: str) -> str:
-    if (
-        is_missing(text)
-        and not text.startswith("<")
-        and text.lower() not in ("x", "na" * (field == "area"))
-    ):
+    is_name = text.startswith("<") or (field in ("area", "cause") and text.isalpha())  # NA, X
+    if is_missing(text) and not is_name:
         return "unknown"
     return re.sub(r"^(\d+)[.,]\d+$", r"\1", text) if field in ("age", "mother_age") else text
 

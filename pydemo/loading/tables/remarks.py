@@ -47,7 +47,7 @@ def without_remarks(
     is_keyed[_footnotes(body, numeric, is_keyed)] = False
     if is_keyed.all():
         return body, []
-    last = int(np.flatnonzero(is_keyed)[-1]) if is_keyed.any() else len(is_keyed)
+    first, last = np.flatnonzero(is_keyed)[[0, -1]] if is_keyed.any() else (-1, len(is_keyed))
     odd = np.flatnonzero(~is_keyed)
     is_valued = has_numbers(body, numeric, odd)
     if numeric and header:  # a repeated header may have years for numbers
@@ -59,27 +59,35 @@ def without_remarks(
     first_cell = _cells(body, np.array([last]))[0].get(0) if is_keyed.any() else None
     for index, cells in zip(doubtful.tolist(), _cells(body, doubtful), strict=True):
         has_amount = any(is_amount(cells.get(at, "")) for at in numeric)
-        is_footer = index > last
+        is_footer = bool(index > last)
         has_ended = has_ended or (is_footer and _is_note(cells.get(0, "")))
         if any(all(own[at : at + 1] == [cell] for at, cell in cells.items()) for own in header):
             keep[index] = False
         elif not cells:
             keep[index] = False
-        elif has_ended or not (has_amount or _is_cut_short(cells, numeric, first_cell, is_footer)):
+        elif has_ended or not (
+            has_amount or _is_data(cells, numeric, first_cell, first < index < last)
+        ):
             keep[index] = False
             remarks.append(Remark(int(body.rows[index]), cells, is_footer))
     return body.take(keep), remarks
 
 
-def _is_cut_short(
-    cells: dict[int, str], numeric: Collection[int], first_cell: str | None, is_footer: bool
+def _is_data(
+    cells: dict[int, str], numeric: Collection[int], first_cell: str | None, is_inside: bool
 ) -> bool:
-    """A row of data that has lost cells, or has signs for its numbers."""
+    """A row that has lost cells, or has signs or words for its numbers."""
     if first_cell and cells.get(0) == first_cell:
         return True
-    if any(is_missing(cells[at]) for at in numeric if at in cells) and len(cells) > 1:
-        return True
-    return not numeric and len(cells) > 1 and not is_footer
+    texts = [cells[at] for at in numeric if at in cells]
+    has_sign = any(is_missing(text) or text.startswith(":") for text in texts)
+    return len(cells) > 1 and (
+        has_sign or (is_inside and bool(texts)) or not (numeric or _is_long(cells))
+    )
+
+
+def _is_long(cells: dict[int, str]) -> bool:
+    return max(map(len, cells.values())) > 2 * _SENTENCE
 
 
 def _is_note(cell: str) -> bool:

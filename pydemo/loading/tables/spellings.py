@@ -39,6 +39,7 @@ def respelt(field: str, names: Collection[str], options: Options) -> tuple[dict[
     for words, cut in _cuts(unfit) if 0 < len(unfit) < 5000 else ():
         found = {name: bare for name in unfit if fits(bare := cut(name).strip(" ,:;-"))}
         is_most = 2 * len(found) >= sum(len(name) < 60 or name in found for name in names)
+        is_most = is_most and len(set(found.values())) == len(found)
         if len(found) > len(best) and is_most and not mentioned(words, "infant_unit", "origin"):
             best, common = found, words
     for name in unfit:  # the number of a footnote
@@ -52,7 +53,10 @@ def respelt(field: str, names: Collection[str], options: Options) -> tuple[dict[
 
 
 def _cuts(names: Sequence[str]) -> Iterator[tuple[str, Callable[[str], str]]]:
-    yield "", lambda name: re.sub(r"^\S+?(?: ?[:=] ?| - |\.? )", "", name, count=1)  # a code
+    if not any(
+        len(mentioned(name, "male", "female")) and re.search(r"\D .*\d", name) for name in names
+    ):
+        yield "", lambda name: re.sub(r"^\S+?(?: ?[:=] ?| - |\.? )", "", name, count=1)  # a code
     yield "", lambda name: re.sub(r" ?[(\[][^()\[\]]*[)\]]$", "", name) if "[" in name else name
     numbered = [name for name in names if re.search(r"\d", name)]
     if len(numbered) > 2:

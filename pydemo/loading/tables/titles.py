@@ -65,7 +65,17 @@ class Title:
 
     def _stands_alone(self, measure: str) -> bool:
         """`Deaths by age` does, but not `Cancer deaths` or `Death hazards`."""
-        neutral = ("filler", "persons", "value", "total", "both", "male", "female", "countries", "per")
+        neutral = (
+            "filler",
+            "persons",
+            "value",
+            "total",
+            "both",
+            "male",
+            "female",
+            "countries",
+            "per",
+        )
         for clause in re.split(r"[\d\n,.:;()\[\]]| - ", plain(self.text)):
             found = [name for name, _ in phrases(spelled(clause).split(), measure, *neutral)]
             if measure in found and all(found[: found.index(measure) + 2]):

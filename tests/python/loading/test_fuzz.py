@@ -4,14 +4,19 @@ PYDEMO_FUZZ_ROUNDS=50 runs fifty times as many cases.
 """
 
 import gzip
+import html
+import json
 import os
 import random
 import re
 from collections import Counter
 
+import formats
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
+import rdata
 from reading import read
 from samples import SAMPLES, TIDY, save, workbook, zipped
 
@@ -79,17 +84,28 @@ def damaged(content, chance):
         return content | {
             tab: (damaged_list(rows, chance, []) if chance.random() < 0.3 else rows) or [[]]
         }
+    if content[:1] in ("{", "<") and chance.random() < 0.8:  # so that it stays well formed
+        is_json = content[0] == "{"
+        values = r'"[^"]*"|[\d.]+|\[[^\[{]*?\]' if is_json else r'(?<=>)[^<]+|(?<=")\d+'
+        old = chance.choice([*re.finditer(values, content)] or [None])
+        new = chance.choice([None, -1, 2, 1e99, [], {}, [[1]], True, *TOKENS])
+        text = json.dumps(new) if is_json else html.escape(str(new))
+        return content[: old.start()] + text + content[old.end() :] if old else content
     if chance.random() < 0.1:
         return content[: chance.randrange(len(content) + 1)]
     parts = re.findall(chance.choice([r".*\n|.+", r"[\w.+-]+|\s+|.", r"[\w.+-]+|\s+|."]), content)
     return "".join(damaged_list(parts, chance, chance.choice(TOKENS)))
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+FORMATS = ("PC_AXIS", "JSON_STAT", "JSON_STAT_1", "EXCEL_2003", "HTML")
+TEXTS = SAMPLES | {name: (getattr(formats, name), {"area": "A"}) for name in FORMATS}
+
+
+@pytest.mark.parametrize("name", TEXTS)
 def test_readers(name, tmp_path):
     chance, outcomes = random.Random(name), Counter()
     for _ in range(25 * ROUNDS):
-        content, options = SAMPLES[name]
+        content, options = TEXTS[name]
         for _ in range(chance.randint(1, 3)):
             content = damaged(content, chance)
         found = outcome(read, save(tmp_path / name, content), **options)
@@ -107,6 +123,12 @@ def test_bytes(tmp_path):
         workbook(SAMPLES["ons.xlsx"][0]),
         pd.read_csv(save(tmp_path / "a", TIDY)).to_parquet(),
     ]
+    frame = pd.read_csv(tmp_path / "a")
+    for write in (pyreadstat.write_dta, pyreadstat.write_sav, pyreadstat.write_xport):
+        write(frame, str(tmp_path / "a"))
+        files.append((tmp_path / "a").read_bytes())
+    rdata.write_rds(tmp_path / "a", formats.for_r(frame), compression=None)
+    files += [(tmp_path / "a").read_bytes(), formats.ods([["age", "deaths"], [("0", 2), "1"]])]
     refused = 0
     for content in files * 15 * ROUNDS:
         broken = bytearray(content)

@@ -50,7 +50,7 @@ def test_csv_gzip_parquet_and_frame_are_the_same_data(con, tmp_path):
         (HEADER, "no rows"),
         ("", "is empty"),
         ("year,sex,age,deaths\n2000,male,0,1", "has no area.*--area"),
-        ("area,year,sex,age,spam\nA,2000,male,0,1", "has no measure"),
+        ("area,year,sex,age,spam\nA,2000,male,0,1", "what its column spam holds"),
         ("area,year,year_to,sex,age,mx\nA,2000,1999,male,0,1", "line 2: .*year_to 1999"),
         ("area,subgroup,year,sex,age,mx\nA,B,2000,male,0,1\nA/B,,2001,male,0,1", "label A/B"),
     ],

@@ -7,7 +7,7 @@ import re
 import pandas as pd
 import pytest
 from reading import read
-from samples import TIDY, WIDE, save, workbook, zipped
+from samples import TIDY, WIDE, workbook, zipped
 
 import pydemo
 from pydemo.loading.sources import limits
@@ -85,11 +85,6 @@ SAVED = {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    return lambda content, **options: read(save(tmp_path / "data", content), **options)
-
-
 @pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
 def test_reads_as_the_clean_table(saved, content):
     found = saved(content)
@@ -148,7 +143,6 @@ AMBIGUOUS = [
     (PER_1000, "per 1,000.*--per 1000", {"per": 1000}, RATES),
     (rows("0=5", measure="qx"), "--per 1000", {"per": 1000}, {0: 0.005}),
     ("Per 100\n" + rows("0=0.5", measure="qx"), "title .* --per 100;", {"per": 100}, {0: 0.005}),
-    ("In thousands\n" + rows("0=2"), "--unit deaths=1000", {"units": {"deaths": 1000}}, {0: 2000}),
     (DEATHS + "A,2000,1,0,7", "--recode sex:1=male", {"recode": {"sex": {"1": "male"}}}, {0: 7}),
     (rows("0=nil"), "--recode deaths:", {"recode": {"deaths": {"nil": "0"}}}, {0: 0}),
     (rows("0=7", measure="count"), "--measure", {"measure": "deaths"}, {0: 7}),
@@ -178,6 +172,9 @@ def test_units_and_days_that_the_table_states(saved):
     assert saved(PER_1000.replace("mx", "Death rate per 1000")) == {"A/2000/male mx": RATES}
     thousands = rows("0=1.5", measure="Population (thousands)")
     assert saved(thousands) == {"A/2000/male population": {0: 1500}}
+    assert saved("In thousands\n" + rows("0=2")) == {"A/2000/male deaths": {0: 2000}}
+    with pytest.raises(pydemo.Error, match="--unit deaths=1000 or --unit deaths=1"):
+        saved("In thousands\n" + TIDY)
     people = rows("0=7", measure="population")
     for content in (
         people.replace("2000", "31.12.2000"),
@@ -233,7 +230,7 @@ REFUSED = [
     (rows("0=1", "eighty=2", "90=3"), "line 3: age is 'eighty'"),
     (rows("0=1", "eighty=2"), "line 3: age is 'eighty'"),
     (rows("0=1", "1=2") + "A,20", "line 4: "),
-    (rows("0=1") + "Females\n" + rows("0=1"), "line 3: "),
+    (rows("0=1") + "Females\n" + rows("0=1"), "line 5: .* differ only in section"),
     (BODY, "line 1 looks like data"),
     (rows("0=1e999"), "line 2: .*finite"),
     (rows("0=5", measure="Deaths per 1000"), "no count"),
