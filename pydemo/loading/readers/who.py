@@ -119,7 +119,7 @@ def _without_other_lists(rows: Rows, fields: dict[str, int]) -> Rows:
 
 def _labels(text: dict[str, Labels], rows: Rows, options: Options) -> dict[str, Labels]:
     labels = {
-        "area": text["country"],
+        "area": text["country"].renamed(lambda code: re.sub(r"(?<=\d)[ ,.](?=\d{3}$)", "", code)),
         "year": text["year"],
         "sex": text["sex"].renamed(lambda code: _SEXES.get(code, code)),
     }

@@ -72,6 +72,8 @@ class _Column:
         for theirs, ours in recode.items():
             texts = pc.if_else(pc.equal(texts, theirs), ours, texts)
         texts = pc.replace_substring_regex(texts, _FLAG, r"\1")
+        texts = pc.replace_substring_regex(texts, "[¹²³⁴-⁹]", "^")  # which NFKC would make digits
+        texts = pc.utf8_normalize(texts, "NFKC")
         fits = {decimal: _matches(texts, _pattern(decimal, measure)) for decimal in _MARKS}
         return cls(body, measure, encoded.dictionary, texts, encoded.indices.to_numpy(), fits)
 

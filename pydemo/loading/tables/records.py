@@ -68,7 +68,8 @@ def _label(field: str, text: str) -> str:
     is_name = text.startswith("<") or (field in ("area", "cause") and text.isalpha())  # NA, X
     if is_missing(text) and not is_name:
         return "unknown"
-    return re.sub(r"^(\d+)[.,]\d+$", r"\1", text) if field in ("age", "mother_age") else text
+    whole = re.fullmatch(r"(\d{1,3})([.,]\d+)?", text) if field in ("age", "mother_age") else None
+    return str(int(whole[1])) if whole else text
 
 
 def _with_all_ages(block: Block, options: Options, notes: list[str]) -> Block:

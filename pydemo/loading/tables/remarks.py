@@ -81,6 +81,7 @@ def _is_data(
         return True
     texts = [cells[at] for at in numeric if at in cells]
     has_sign = any(is_missing(text) or text.startswith(":") for text in texts)
+    has_sign = has_sign and len(cells) > len(texts)
     return len(cells) > 1 and (
         has_sign or (is_inside and bool(texts)) or not (numeric or _is_long(cells))
     )
