@@ -8,16 +8,17 @@ from pydemo.loading.labels import folded, is_total
 from pydemo.loading.words import listed, plain
 
 _PER_YEAR = {"m": 12, "mm": 12, "q": 4, "k": 4, "kw": 4, "t": 4, "w": 52, "u": 52, "v": 52}
+_PER_YEAR |= {"h": 2, "s": 2}
 _YEAR = r"(1[6-9]\d\d|2[0-2]\d\d)"
 _TIME = re.compile(r"[ t]\d\d?:\d\d.*$")
 _NUMBERED = re.compile(rf"{_YEAR}[ -]?({'|'.join(_PER_YEAR)})(\d\d?)|(q|t)([1-4])[ -]{_YEAR}")
 _YEAR_FIRST = re.compile(rf"{_YEAR}[-./ ](\d\d?)(?:[-./ ](\d\d?))?|{_YEAR}(\d\d)(\d\d)?")
 _YEAR_LAST = re.compile(rf"(?:(\d\d?)[-./ ]+)?(\d\d?)[-./, ]+{_YEAR}|(\d\d?)(\d\d){_YEAR}")
 _MONTHS = (
-    *("jan ene gen яну янв", "feb fev фев", "mar mrz maa мар", "apr avr abr апр"),
+    *("jan ene gen tam яну янв", "feb fev фев", "mar mrz maa мар", "apr avr abr апр"),
     *("may mai maj mag mei май", "jun juin giu юни июн", "jul juil lug юли июл"),
     *("aug aou ago авг", "sep set сеп сен", "oct okt ott out окт", "nov ное ноя"),
-    "dec dez dic des дек",
+    "dec dez dic des jou дек",
 )
 
 

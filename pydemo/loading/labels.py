@@ -43,22 +43,23 @@ _SEXES = {
     UNKNOWN_SEX: ("unknown",),
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u00ad"))
-_DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−"), "-")
+_DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−~～\x96\x97"), "-")
 _FOOTNOTE_MARK = re.compile(
-    r"(?<=\S) ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|\[(?:note )?\w{1,2}\]|\(\d\))$|(?<=[^\d\s,]) \d\)$"
+    r"(?<=\S) ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|\[(?:note )?\w{1,2}\]|\(\d\))$|(?:(?<=[^\d\s,])|(?<=\d{4})) \d\)$"
 )
 _SIGNS = re.compile(r"[%‰<>+]")
 
 # The words of an age become signs, so that one grammar serves all languages.
 _AGE_SIGNS = {
     **{"age_unit": "y", "from": "f", "to": "-", "to_below": "-<", "under": "<", "one": "i"},
-    **{"and_over": "+", "at_least": ">=", "more_than": ">"},
+    **{"and_over": "+", "at_least": ">=", "more_than": ">", "at_most": "<=", "or_less": "!"},
 }
 _NUMBER = r"(\d{1,3})(?:[.,]0+)?"
 _SINGLE = re.compile(rf"\[?{_NUMBER}\]?", re.ASCII)
 _RANGE = re.compile(rf"[f\[]?{_NUMBER}(?:-+|_){_NUMBER}\]?", re.ASCII)
 _HALF_OPEN = re.compile(rf"[f\[]?{_NUMBER}(?:-+<|,(?=.*\)$)){_NUMBER}\)?", re.ASCII)
 _UNDER = re.compile(rf"<{_NUMBER}|-<?(1)", re.ASCII)
+_UP_TO = re.compile(rf"(?:<=|≤){_NUMBER}|{_NUMBER}(?:!|-<)", re.ASCII)
 _OVER = re.compile(
     rf"(?:>=|≥){_NUMBER}|[f\[]?{_NUMBER}(?:-?\++|-999)\]?|([5-9]\d|1\d\d)-", re.ASCII
 )
@@ -119,9 +120,12 @@ def day_patterns() -> dict[str, str]:
     def day(number: str, month: str) -> str:
         return rf"{number}{_ORDINAL}{pattern(month)}\.?|{pattern(month)}\.? ?{number}(?:st|th)?"
 
+    def edge(which: str) -> str:
+        return rf"{pattern(f'year_{which}')}|{pattern(which)}(?= \d{{4}})"
+
     return {
-        "dec31": rf"31[./-]12|12[./-]31|{day('31', 'december')}|{pattern('year_end')}",
-        "jan1": rf"0?1[./-]0?1|{day('0?1', 'january')}|{pattern('year_start')}",
+        "dec31": rf"31[./-]12|12[./-]31|{day('31', 'december')}|{edge('end')}",
+        "jan1": rf"0?1[./-]0?1|{day('0?1', 'january')}|{edge('start')}",
         "mid": rf"30[./-]0?6|0?6[./-]30|0?1\.0?7|07-01|{day('30', 'june')}|{day('0?1', 'july')}",
     }
 
@@ -153,6 +157,7 @@ def _age_signs(text: str) -> str:
         found = phrases(re.findall(r"[^\W\d_]+", match[0]), *_AGE_SIGNS)
         return "".join(_AGE_SIGNS.get(name or "", "?") for name, _ in found)
 
+    text = re.sub(r" (&|and|et|y|e|und|en|og|och|и) ?[+>]$", "+", text)
     text = re.sub(r"(?<=\d)[ -]+(?=jahrig|vuotia|jarig|year)|(?<!\d)_|_(?!\d)", " ", text)
     text = re.sub(r"[^\W\d_]+(?:[ './]+[^\W\d_]+)*[.':]?", signs, text.replace("&", "and"))
     text = re.sub(r"(?<=<)i|i(?=y)", "1", text).replace("y", " ")
@@ -182,6 +187,8 @@ def _age_group(label: str) -> AgeGroup | None:
         return AgeGroup(age, OPEN) if age <= OLDEST else None
     if (match := _UNDER.fullmatch(signs)) and not text.startswith("-"):
         first, end = 0, int(match[1] or match[2])
+    elif match := _UP_TO.fullmatch(signs):
+        first, end = 0, int(match[1] or match[2]) + 1
     elif match := _HALF_OPEN.fullmatch(signs):
         first, end = int(match[1]), int(match[2])
     elif match := _RANGE.fullmatch(signs):

@@ -26,7 +26,7 @@ from pydemo.loading.labels import (
 from pydemo.loading.options import Options, Setting
 from pydemo.loading.questions import UnclearError, ask, some_of
 from pydemo.loading.sources.sheet import Body, Integers, Labels
-from pydemo.loading.words import is_listed
+from pydemo.loading.words import is_listed, mentioned, pattern, plain
 
 _REQUIRED = ("area", "year", "sex")
 _RECODED = ("age", "mother_age", "sex", "year")
@@ -67,7 +67,8 @@ def _subgroup(label: str) -> str:
 def is_all_causes(label: str) -> bool:
     text = folded(label)
     is_said = is_listed(re.sub(r"\W*a00\W+[uyz]\d\d(\.9)?\W*", " ", text), "all_causes")
-    return is_said or bool(_ALL_CAUSES.fullmatch(text))
+    is_said = is_said or bool(re.search(rf"\d.*[.: ]{pattern('all_causes')}$", plain(text)))
+    return (is_said and not mentioned(text, "except")) or bool(_ALL_CAUSES.fullmatch(text))
 
 
 def _cause(label: str) -> str:
@@ -118,7 +119,8 @@ def interpret(name: str, block: Block, reading: Reading, options: Options) -> Me
             )
             meaning = given if is_empty else PARSERS[name](label)
             if meaning is None and name in _REQUIRED:
-                raise Error(f"Fill it in, or give --{name}.")
+                way = f"--{name}" if len(labels.names) == 1 else f"--recode {name}:=NAME"
+                raise Error(f"Fill it in, or give {way}.")
             if given is not None and renames:
                 meaning = given
             elif given not in (None, meaning) and not (name == "area" and reading.main_area):
@@ -131,7 +133,7 @@ def interpret(name: str, block: Block, reading: Reading, options: Options) -> Me
             text = f"{where}: {name} is {what}. {error}"
             if (
                 name not in _RECODED
-                or not label
+                or not (label or name == "sex")
                 or label != clean(written)
                 or parses(PARSERS[name], label)
             ):
@@ -164,8 +166,12 @@ def _unread(name: str, labels: Labels, unread: dict[int, str], block: Block) -> 
     known = {}
     if name == "sex" and {"1", "2"} <= set(names):
         known = {"1": "male", "2": "female"}
+    elif name == "sex" and names == [""] and sums[next(iter(unread))] >= 0.45 * sums.sum():
+        known = {"": "total"}
     elif name == "sex" and names == ["H"] and "M" in labels.names:
         names, known = ["H", "M"], {"H": "male", "M": "female"}
+    elif name == "sex" and names == ["V"] and "M" in labels.names:
+        names = ["V", "M"]  # varón and mujer, or vrouw and man
     for code, label in zip(unread, names, strict=False):
         is_code = (known if name == "sex" else name != "year") and re.fullmatch(r"-?\d+", label)
         if is_code and len(unread) <= 4 and label not in known:

@@ -12,7 +12,7 @@ from pydemo.loading.questions import NoTableError, some_of
 from pydemo.loading.sources.sheet import Labels, Mask, Sheet
 
 
-def _is_same(label: str, wanted: str) -> bool:
+def is_same_label(label: str, wanted: str) -> bool:
     """In any letter case, and in any spelling of a sex, an age or a year."""
     if folded(label) == folded(wanted):
         return True
@@ -24,7 +24,7 @@ def _is_same(label: str, wanted: str) -> bool:
 
 @dataclass
 class Picks:
-    """Of one reading: the labels `seen` in each column, the conditions `met`, the columns `done`."""
+    """Of one reading: the labels `seen` by column, the conditions `met`, the columns `done`."""
 
     seen: dict[str, dict[str, None]] = field(default_factory=dict)
     met: set[tuple[str, str]] = field(default_factory=set)
@@ -58,7 +58,7 @@ class Picks:
 
     @staticmethod
     def _hits(names: list[str], wanted: str) -> set[str]:
-        return {wanted} if wanted in names else {own for own in names if _is_same(own, wanted)}
+        return {wanted} if wanted in names else {own for own in names if is_same_label(own, wanted)}
 
 
 def require_met(all_picks: list[Picks], sheet: Sheet, columns: list[str], options: Options) -> None:

@@ -63,7 +63,8 @@ def with_the_rest(
     first: UnclearError, options: Options, attempt: Callable[[Options], object]
 ) -> UnclearError:
     """Tries the likeliest answers, to meet the questions that lie behind the first."""
-    questions, latest, beyond = [], first.questions, None
+    questions: list[Question] = []
+    latest, beyond = first.questions, None
     for _ in range(_MOST_ROUNDS):
         questions += latest
         trials = [own for question in latest for own in question.trial or question.answers]

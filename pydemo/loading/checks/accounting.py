@@ -14,6 +14,7 @@ from pydemo.loading.questions import UnclearError, ask, some_of
 from pydemo.loading.sources.sheet import Integers, Labels, Mask
 from pydemo.loading.tables.fields import is_country
 from pydemo.loading.tables.headings import hints
+from pydemo.loading.words import mentioned
 
 _MOST_ROWS = 200_000  # that are searched for the column which tells them apart
 
@@ -193,6 +194,8 @@ def _require_whole_years(block: Block, over: list[str], reading: Reading) -> Non
     for key, labels in block.labels.items():
         if is_extra(key) and (parts := parts_in(key, labels)) and len(parts) == len(labels.names):
             title = title_of(key)
+            if mentioned(title, "edge"):
+                continue
             raise ask(
                 f"{reading.sheet.name} has part of a year, by its column {title}: "
                 f"{some_of(labels.names)}. To load it as the year, give {Setting('sum_over', title)}.",

@@ -10,10 +10,16 @@ import numpy as np
 
 from pydemo.errors import Error
 from pydemo.loading.checks.cells import Cell, Key, Origins, Series
+from pydemo.loading.checks.subtotals import is_part_by_name, subtotals
 from pydemo.loading.icd import CauseList, cause_list, codes_of, is_vague, nested_pairs
 from pydemo.loading.options import Options
+from pydemo.loading.sources.sheet import Floats
 
 _Family = dict[str, Series]
+_CONTAINED = (
+    "Set aside causes that another contains: {amount} series, such as {example}. To load those, "
+    "leave the other out with --where cause!=NAME, or give --group-causes."
+)
 
 
 def settle_causes(table: dict[Key, Series], origins: Origins, options: Options) -> None:
@@ -22,6 +28,7 @@ def settle_causes(table: dict[Key, Series], origins: Origins, options: Options) 
     for key, series in table.items():
         if key.cause and not origins.reading(series.spot).causes_are_final:
             families.setdefault(key._replace(cause=""), {})[key.cause] = series
+    _sums_among_names(table, families, origins)
     groups = cause_list(options.group_causes)
     nested = {names: nested_pairs(names) for names in {tuple(own) for own in families.values()}}
     apart = {
@@ -47,11 +54,54 @@ def settle_causes(table: dict[Key, Series], origins: Origins, options: Options) 
         except Error as error:
             raise Error(f"{origins.locate(spot)}: {error}") from error
         if inner and not groups:
-            sentence = (
-                "Set aside causes that another contains: {amount} series, such as {example}. "
-                "--group-causes picks finer ones."
-            )
-            origins.tally(spot, sentence, len(inner), min(inner))
+            origins.tally(spot, _CONTAINED, len(inner), min(inner))
+
+
+def _sums_among_names(
+    table: dict[Key, Series], families: dict[Key, _Family], origins: Origins
+) -> None:
+    """Without codes, the figures of a file's largest stratum show which causes hold others."""
+    lists: dict[tuple[str, ...], list[Key]] = {}
+    for whole, family in families.items():
+        fits_total = whole in table and sum(map(_sum, family.values())) <= 1.001 * _sum(
+            table[whole]
+        )
+        if whole.measure == "deaths" and not fits_total and not all(map(codes_of, family)):
+            lists.setdefault(tuple(family), []).append(whole)
+    for causes, wholes in lists.items():
+        largest = families[max(wholes, key=lambda whole: sum(map(_sum, families[whole].values())))]
+        inner, total = set(filter(is_part_by_name, causes)), None
+        if len({own.spans.tobytes() for own in largest.values()}) == 1:
+            amounts = np.array([own.amounts for own in largest.values()])
+            runs = list(subtotals(amounts))
+            inner.update(causes[part] for _, run in runs for part in run)
+            total = _total_of(causes, amounts, runs)
+            if total is not None:
+                inner = {causes[p] for row, run in runs if causes[row] != total for p in run}
+        for whole in wholes:
+            family, spot = families[whole], _spot(families[whole])
+            for cause in inner - {total} if len(inner) < len(causes) else ():
+                del family[cause], table[whole._replace(cause=cause)]
+                origins.tally(spot, _CONTAINED, example=cause)
+            if total is not None:
+                del table[whole._replace(cause=total)]
+                table.setdefault(whole, family.pop(total))
+                origins.tally(
+                    spot, "Took {example} for all causes, as its figures show.", example=total
+                )
+
+
+def _total_of(causes: Sequence[str], amounts: Floats, runs: list[tuple[int, range]]) -> str | None:
+    """The first or last cause, if it is the sum of all the outermost others."""
+    for row in (0, len(causes) - 1):
+        inner = {part for own, run in runs if own != row for part in run}
+        others = [own for own in range(len(causes)) if own != row and own not in inner]
+        if any(
+            subtotal == 0 and len(run) == len(others)
+            for subtotal, run in subtotals(amounts[[row, *others]])
+        ):
+            return causes[row]
+    return None
 
 
 def _spot(family: _Family) -> int:

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pydemo.errors import Error
 from pydemo.loading.checks.cells import SPANS_PER_AGE, Key, Origins, Series
 from pydemo.loading.form import PUBLISHED_E0
 from pydemo.loading.labels import OPEN
-from pydemo.loading.options import EXPECTANCIES, LOWER_TRIANGLE, Options
-from pydemo.loading.sources.sheet import Floats
+from pydemo.loading.options import EXPECTANCIES, LOWER_TRIANGLE, Options, Setting
+from pydemo.loading.questions import ask
+from pydemo.loading.sources.sheet import Floats, Integers
 
 _NOTE = "Series by the age reached in the year, turned to completed age: {times}."
 _UNCHANGED = ("births", PUBLISHED_E0, LOWER_TRIANGLE)
@@ -36,19 +36,27 @@ def to_completed_ages(table: dict[Key, Series], origins: Origins, options: Optio
             del table[key]
             continue
         ages, widths = np.divmod(series.spans, SPANS_PER_AGE)
-        is_single = len(ages) > 2 and (np.diff(ages) == 1).all() and widths[-1] in (0, 1, OPEN)
-        if not is_single or key.measure in ("lx", "ax", "sample_size", *EXPECTANCIES):
-            raise Error(
-                f"{origins.locate(series.spot)}: {key.stratum} has {key.measure} by the age reached "
-                "in the year. Only counts, mx and qx at every single age can be turned to completed "
-                "age. To take the ages as they are, give --ages completed."
+        steps = np.diff(ages)
+        is_single = (steps == 1).all() and widths[-1] in (0, 1, OPEN)
+        is_count = key.measure in ("deaths", "exposure", "population")
+        is_whole = ((widths[:-1] == 0) | (widths[:-1] == steps)).all() and steps.max(
+            initial=0
+        ) <= 10
+        is_rate_or_stock = key.measure in ("mx", "qx", "prevalence", "population_jan1")
+        if len(ages) < 3 or not ((is_count and is_whole) or (is_rate_or_stock and is_single)):
+            raise ask(
+                f"{origins.locate(series.spot)}: {key.stratum} has {key.measure} by the age "
+                "reached in the year. Only counts, and rates or stocks at every single age, can be "
+                "turned to completed age. --ages completed takes the ages as they are, which can "
+                "add half a year to life expectancy.",
+                Setting("ages", "completed"),
             )
-        table[key] = _converted(key.measure, series, from_birth=ages[0] == 0)
+        table[key] = _converted(key.measure, series, ages)
         origins.tally(series.spot, _NOTE)
 
 
-def _converted(measure: str, series: Series, from_birth: bool) -> Series:
-    amounts = series.amounts
+def _converted(measure: str, series: Series, ages: Integers) -> Series:
+    amounts, from_birth = series.amounts, ages[0] == 0
     if measure == "population_jan1":  # nobody has yet had the birthday
         kept = slice(int(from_birth), None)
         return Series(series.spans[kept] - SPANS_PER_AGE, amounts[kept], series.spots[kept])
@@ -63,11 +71,26 @@ def _converted(measure: str, series: Series, from_birth: bool) -> Series:
         converted = _halves(amounts, False)
         converted[-1] = amounts[-1]
     else:
-        converted = _halves(amounts, from_birth)
-        # The open group keeps all but the half of its first age, put at as much as the age before.
-        moved = min(amounts[-2], amounts[-1]) / 2
-        converted[-2:] = amounts[-2] / 2 + moved, amounts[-1] - moved
+        converted = _moved_down(amounts, ages)
     return replace(series, amounts=converted)
+
+
+def _moved_down(counts: Floats, ages: Integers) -> Floats:
+    """Half of each group's first age belongs to the group before.
+
+    In a wider group that age is put between the densities of the two. In the open group it is put
+    at the density of the group before.
+    """
+    widths = np.diff(ages)
+    density = counts[:-1] / widths
+    is_own = (widths[1:] == 1) | (ages[1:-1] <= 5)  # infants say nothing of the ages after them
+    firsts = np.append(
+        np.where(is_own, density[1:], np.sqrt(density[1:] * density[:-1])), density[-1]
+    )
+    moved = np.minimum(firsts, counts[1:]) / 2
+    converted = counts + np.append(moved, 0) - np.append(0, moved)
+    converted[0] -= density[0] / 2 * (ages[0] > 0)
+    return converted
 
 
 def _halves(amounts: Floats, from_birth: bool) -> Floats:

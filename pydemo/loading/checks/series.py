@@ -3,7 +3,8 @@
 import numpy as np
 
 from pydemo.loading.checks.causes import settle_causes
-from pydemo.loading.checks.cells import SPANS_PER_AGE, Cell, Key, Origins, Series
+from pydemo.loading.checks.cells import Cell, Key, Origins, Series
+from pydemo.loading.checks.life_tables import tidy_life_tables
 from pydemo.loading.checks.plausible import require_plausible
 from pydemo.loading.checks.reached import to_completed_ages
 from pydemo.loading.checks.totals import check_across_strata, check_age_total, spread_unknown_ages
@@ -11,9 +12,6 @@ from pydemo.loading.checks.untangle import is_plain, untangled
 from pydemo.loading.form import PUBLISHED_E0
 from pydemo.loading.labels import ALL_YEARS, OPEN
 from pydemo.loading.options import COUNTS, EXPECTANCIES, LOWER_TRIANGLE, Options
-
-_OF_LIFE_TABLE = ("qx", "lx", *EXPECTANCIES)
-_LOWEST_END = 85
 
 
 def joined(
@@ -42,7 +40,7 @@ def joined(
     check_across_strata(table, origins)
     spread_unknown_ages(table, origins)
     table = _worth_keeping(table, origins)
-    _end_where_published(table, origins)
+    tidy_life_tables(table, origins)
     to_completed_ages(table, origins, options)
     return table
 
@@ -85,22 +83,6 @@ def _worth_keeping(table: dict[Key, Series], origins: Origins) -> dict[Key, Seri
             sentence = "Set aside series with no value at any age: {times}, as in {example}."
             origins.tally(series.spot, sentence, example=key.stratum)
     return kept
-
-
-def _end_where_published(table: dict[Key, Series], origins: Origins) -> None:
-    """Beside longer life tables, one that ends at 89 has a run of empty cells. They are no hole."""
-    for key, series in table.items():
-        if key.measure in _OF_LIFE_TABLE and np.isnan(series.amounts[-3:]).all():
-            end = len(np.trim_zeros(~np.isnan(series.amounts), "b"))
-            is_old = series.spans[end] >= _LOWEST_END * SPANS_PER_AGE
-            if (
-                is_old
-                and Key(key.stratum, "mx") not in table
-                and origins.reading(series.spot).sheet.file_name
-            ):
-                table[key] = Series(series.spans[:end], series.amounts[:end], series.spots[:end])
-                sentence = "Life-table series that end before the others: {times}, as in {example}."
-                origins.tally(series.spot, sentence, example=key.stratum)
 
 
 def tally_missing(table: dict[Key, Series], origins: Origins) -> None:

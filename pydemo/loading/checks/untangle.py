@@ -14,6 +14,7 @@ from pydemo.loading.labels import (
     REMAINING_AGES,
     UNKNOWN_AGE,
     UNSTATED,
+    is_calendar_period,
 )
 from pydemo.loading.options import COUNTS, EVENTS, Setting
 from pydemo.loading.questions import ask
@@ -77,7 +78,10 @@ def _agreed(key: Key, first: Cell, second: Cell, origins: Origins) -> Cell:
                 and one.sheet.tab != two.sheet.tab
                 and not one.is_official
             ):
-                role = "area" if is_country(one.sheet.tab) else "subgroup"
+                tab = one.sheet.tab
+                role = (
+                    "year" if is_calendar_period(tab) else "area" if is_country(tab) else "subgroup"
+                )
                 raise ask(f"{text} --sheet picks a sheet.", Setting("map", role, SHEET))
             raise Error(text)
     elif (

@@ -7,12 +7,14 @@ import numpy as np
 from pydemo.loading.dates import Part, month_named, parts_of
 from pydemo.loading.form import Block, Reading, is_extra, title_of
 from pydemo.loading.groups import Groups
+from pydemo.loading.labels import is_total
 from pydemo.loading.options import EVENTS
 from pydemo.loading.questions import some_of
 from pydemo.loading.sources.sheet import Labels
-from pydemo.loading.words import mentioned, spelled
+from pydemo.loading.words import is_listed, mentioned, spelled
 
-_PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
+_PER_YEAR = {"half": 2, "quarter": 4, "month": 12, "week": 52}
+_LETTERS = {"q": "quarter", "k": "quarter", "h": "half"}
 # Where zeros are left out, so many expected events in the absent parts are no accident.
 _EXPECTED = 5
 
@@ -24,14 +26,26 @@ def parts_in(key: str, labels: Labels) -> dict[str, Part]:
     names, title = labels.names, title_of(key)
     kind = next(iter(mentioned(title, *_PER_YEAR)), None)
     found = {}
+    months = sum(bool(month_named(spelled(name))) for name in names)  # a lone MAR is a code
     for name, part in zip(names, parts_of(names), strict=True):
-        number = re.fullmatch(r"\D{0,10}(\d\d?)(\.0)?", name)
-        if part and not name.isdigit():
+        number = re.fullmatch(r"(\D{0,10})(\d\d?)(\.0)?|(\d)(\D{1,15})", name)
+        word = (number[1] or number[5] or "").strip().lower() if number else ""
+        own = _LETTERS.get(word) or next(iter(mentioned(word, *_PER_YEAR)), kind)
+        if part and (kind or not name.isdigit()):
             found[name] = part
-        elif month := month_named(spelled(name)):
+        elif (month := month_named(spelled(name))) and (kind or len(name) > 3 or months > 1):
             found[name] = Part(0, month)
-        elif kind and (number or part):
-            found[name] = part or Part(0, int(number[1]) if number else 0, _PER_YEAR[kind])
+        elif number and own and (kind or word not in _LETTERS or word == "q"):
+            found[name] = Part(0, int(number[2] or number[4]), _PER_YEAR[own])
+    unread = [name for name in names if name not in found and not is_total(name)]
+    if (
+        kind
+        and is_listed(title, kind)
+        and len(found) <= len(unread) <= _PER_YEAR[kind] - len(found)
+        and 2 * len(found) < _PER_YEAR[kind]
+    ):
+        free = sorted(set(range(1, 53)) - {part.number for part in found.values()})
+        found |= {n: Part(0, at, _PER_YEAR[kind]) for n, at in zip(unread, free, strict=False)}
     is_remark = bool(mentioned(title, "remark", "origin"))
     is_one_date = (
         not kind
@@ -51,10 +65,12 @@ def whole_years(block: Block, key: str, reading: Reading) -> Block:
     labels = block.labels[key]
     parts = parts_in(key, labels)
     wanted = max(part.parts for part in parts.values())
-    numbers = np.array([parts[n].number if n in parts else 0 for n in labels.names])[labels.codes]
+    finest = {name: part.number for name, part in parts.items() if part.parts == wanted}
+    numbers = np.array([finest.get(name, 0) for name in labels.names])[labels.codes]
     amounts = next((own for name, own in block.amounts.items() if name in EVENTS), None)
     amounts = next(iter(block.amounts.values())) if amounts is None else amounts
-    places = [block.labels[name] for name in ("area", "year") if name in block.labels]
+    fields = ("area", "year", *(() if reading.absent_is_zero else ("subgroup", "sex")))
+    places = [block.labels[name] for name in fields if name in block.labels]
     years = Groups.of(places, len(block.rows))
     is_given = (numbers > 0) & (numbers <= wanted) & ~np.isnan(amounts)
     has_part = np.zeros((len(years), wanted + 1), bool)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from pydemo.loading.form import Reading
-from pydemo.loading.options import EVENTS, Options, Setting
-from pydemo.loading.questions import NoTableError, ask
+from pydemo.loading.options import Options, Setting
+from pydemo.loading.questions import NoTableError
 from pydemo.loading.readers import table
 from pydemo.loading.readers.common import header_row, not_in_format
 from pydemo.loading.sources.sheet import Sheet
@@ -49,24 +49,4 @@ def read(sheet: Sheet, options: Options) -> Reading:
     for block in reading.blocks:
         if "area" in block.labels:
             block.labels["area"] = block.labels["area"].renamed(partial(ending.sub, ""))
-        years = (
-            block.labels["year"].names
-            if "year" in block.labels and block.amounts.keys() & set(EVENTS)
-            else []
-        )
-        if split := [
-            own
-            for own in years
-            if _is_july_to_june(own) and own not in options.recode.get("year", {})
-        ]:
-            raise ask(
-                f"{sheet.name}: {split[0]} runs from July to June, and is one year, not two. Say "
-                f"which year each stands for, as in --recode year:{split[0]}={split[0][:4]}.",
-                *(Setting("recode", own[:4], f"year:{own}") for own in split),
-            )
     return replace(reading, is_official=True, takes_scale=True)
-
-
-def _is_july_to_june(period: str) -> bool:
-    match = re.fullmatch(r"(\d{4}) ?/ ?(\d{4})", period)
-    return bool(match and int(match[2]) == int(match[1]) + 1)

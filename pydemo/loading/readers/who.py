@@ -1,5 +1,7 @@
 """The raw files of the WHO Mortality Database: deaths by cause, and population."""
 
+import re
+
 import numpy as np
 
 from pydemo.errors import Error

@@ -77,7 +77,7 @@ def read(sheet: Sheet, options: Options) -> Reading:
             f"{sheet.name}: {mentions[0]} counts a death under each of up to 20 causes, so they "
             "cannot be added up. Export it again, grouped by the underlying cause (UCD)."
         )
-    labels = {}
+    labels: dict[str, Labels] = {}
     for field in ("area", "subgroup", extra("Month"), "year", "sex", "cause", "age"):
         own = [title for title in grouped if fields[title] == field]
         columns = [rows.body.labels(grouped[title]) for title in own]

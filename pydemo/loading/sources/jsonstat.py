@@ -61,7 +61,9 @@ def _cube(name: str, tab: str, dataset: dict[str, Any]) -> Sheet:
         for place, value in sparse.items():
             values[int(place) if place.isdecimal() else len(values)] = value
     cells = pa.array([None if value is None else str(value) for value in values], pa.string())
-    sheet = CubeSheet(name, str(dataset.get("label") or ""), axes, cells)
+    extensions = (dataset["dimension"][own].get("extension") or {} for own in outline["id"])
+    days = [day for own in extensions for day in (own.get("refperiod") or {}).values()]  # PxWeb's
+    sheet = CubeSheet(name, "\n".join(map(str, [dataset.get("label") or "", *days])), axes, cells)
     sheet.tab = tab
     return sheet
 

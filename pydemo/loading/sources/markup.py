@@ -101,7 +101,7 @@ def _value(cell: ElementTree.Element) -> object:
 
 
 class _Tables(HTMLParser):
-    """Each table is a sheet, with its caption as the first row."""
+    """Each table is a sheet, with the text before it and its caption as the first rows."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -109,6 +109,8 @@ class _Tables(HTMLParser):
         self._done: list[_Grid] = []
         self._open: list[_Grid] = []
         self._cell: tuple[list[str], int, int] | None = None
+        self._lines = [""]
+        self._hidden: str | None = None
 
     def read(self, text: str) -> dict[str, _Grid]:
         try:
@@ -122,8 +124,17 @@ class _Tables(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("table", "tr", "td", "th", "caption"):
             self._end_cell()
+        style = (dict(attrs).get("style") or "").replace(" ", "")
+        if tag in ("script", "style") or (tag == "span" and "display:none" in style):
+            self._hidden = tag
+        if tag in ("p", "div", "br", "h1", "h2", "h3", "h4"):
+            self._lines.append("")
         if tag == "table":
             self._open.append(_Grid(self._name))
+            for line in [own for own in self._lines if own.strip()][-4:]:
+                self._open[-1].next_row()
+                self._open[-1].add(line, 1, 1)
+            self._lines = [""]
         elif self._open and tag in ("tr", "caption"):
             self._open[-1].next_row()
         if self._open and tag in ("td", "th", "caption"):
@@ -134,7 +145,9 @@ class _Tables(HTMLParser):
             self.handle_data(" [" if tag == "sup" else " ")
 
     def handle_endtag(self, tag: str) -> None:
-        if tag == "sup":
+        if tag == self._hidden:
+            self._hidden = None
+        elif tag == "sup":
             self.handle_data("]")
         elif tag in ("table", "tr", "td", "th", "caption"):
             self._end_cell()
@@ -142,8 +155,12 @@ class _Tables(HTMLParser):
             self._done.append(self._open.pop())
 
     def handle_data(self, data: str) -> None:
+        if self._hidden:
+            return
         if self._cell:
             self._cell[0].append(data)
+        elif not self._open:
+            self._lines[-1] += data
 
     def _end_cell(self) -> None:
         if self._cell:

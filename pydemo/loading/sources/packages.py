@@ -37,7 +37,7 @@ def read_package(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about classes and formats that no table needs
             if function:
-                return [from_pandas(_labelled(name, path, function), name)]
+                return [_labelled(name, path, function)]
             return _r_tables(name, path, wanted)
     except ImportError as error:
         raise Error(
@@ -53,7 +53,7 @@ def read_package(
         ) from error
 
 
-def _labelled(name: str, path: Path, function: str) -> pd.DataFrame:
+def _labelled(name: str, path: Path, function: str) -> Sheet:
     """A code gives way to its label, where it has one."""
     import pyreadstat
 
@@ -65,7 +65,9 @@ def _labelled(name: str, path: Path, function: str) -> pd.DataFrame:
     frame: pd.DataFrame = read(str(path))[0]
     for column, labels in outline.variable_value_labels.items():
         frame[column] = frame[column].map(lambda code, own=labels: own.get(code, code))
-    return frame
+    sheet = from_pandas(frame, name)
+    sheet.descriptions = {at: label for at, label in enumerate(outline.column_labels) if label}
+    return sheet
 
 
 def _r_tables(name: str, path: Path, wanted: Collection[str]) -> list[Sheet]:

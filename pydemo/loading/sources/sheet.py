@@ -119,9 +119,11 @@ class Sheet(ABC):
     encoding: str | None = None
     delimiter: str | None = None
     has_titles = True
-    # What a format says of its table apart from the cells: a title, and fields by position.
+    # What a format says of its table apart from the cells: a title, and fields and longer
+    # names by position.
     caption = ""
     roles: Mapping[int, str] = MappingProxyType({})
+    descriptions: Mapping[int, str] = MappingProxyType({})
 
     @abstractmethod
     def body(self, first: int, width: int, text: Collection[int], numeric: Collection[int]) -> Body:

@@ -1,13 +1,11 @@
 """Which columns of numbers are loaded, and with which labels."""
 
-import re
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from pydemo.loading.labels import folded, is_date_like, period_or_none, sex_or_none
-from pydemo.loading.options import MEASURES, Options, Setting
-from pydemo.loading.questions import Question, UnclearError, ask
+from pydemo.loading.labels import folded, period_or_none, sex_or_none
+from pydemo.loading.options import MEASURES, RATES, Options, Setting
+from pydemo.loading.questions import ask
 from pydemo.loading.sources.sheet import Sheet
 from pydemo.loading.tables.columns import Column, Columns, is_amounts
 from pydemo.loading.tables.headings import MAPPED, UNREAD, VALUE, hints
@@ -15,7 +13,7 @@ from pydemo.loading.words import is_listed
 
 
 def candidates(columns: Columns, options: Options) -> list[Column]:
-    """Those whose heading is understood; else those with a year, sex or age in it; else a lone one."""
+    """Those that are understood; else those with a year, sex or age; else a lone one."""
     numbers = [own for own in columns.numbers if own.heading.name != UNREAD]
     if options.count:
         return []
@@ -30,12 +28,16 @@ def candidates(columns: Columns, options: Options) -> list[Column]:
 
 
 def chosen(
-    sheet: Sheet, found: list[Column], on_rows: Collection[str], options: Options
+    sheet: Sheet,
+    found: list[Column],
+    on_rows: Collection[str],
+    titled: str | None,
+    options: Options,
 ) -> list[Column]:
-    """Each with its name and all its labels. `on_rows` are the fields that columns of labels give."""
+    """Each with all its labels. The rows give the fields `on_rows`; the title names `titled`."""
     on_rows = {*on_rows, *(["age"] if "mother_age" in on_rows else [])}
     found = _without_fields_on_rows(found, on_rows)
-    found = _beside_named(found, options)
+    found = _beside_named(found, titled, options)
     wide = {name for own in found for name in own.heading.labels}
     kept = []
     for column in found:
@@ -80,29 +82,19 @@ def _without_fields_on_rows(found: list[Column], on_rows: Collection[str]) -> li
     return kept if len({repr(own.heading) for own in kept}) == len(kept) else []
 
 
-def _beside_named(found: list[Column], options: Options) -> list[Column]:
-    """Beside named measures, a column such as `count` is read only if --measure names another."""
+def _beside_named(found: list[Column], titled: str | None, options: Options) -> list[Column]:
+    """Beside named measures, a column such as `count` is read only if it is said to be another."""
     named = [own for own in found if own.heading.name in MEASURES]
-    names = {own.heading.name for own in named}
-    given = options.values.get("measure", "").split("_")[0]
     if not named:
         return found
-    is_sexless = "sex" not in options.values and all(
-        "sex" not in own.heading.labels for own in named
-    )
-    kept = []
-    for column in found:
-        heading = column.heading
-        if len(names) == 1 and is_sexless and heading.name is None and "sex" in heading.labels:
-            # Population, then Males and Females
-            column.heading = replace(named[0].heading, labels=heading.labels, is_total=False)
-        elif heading.name not in names and not (
-            heading.name == VALUE and given and given not in names
-        ):
-            if heading.rank != MAPPED:
-                continue
-        kept.append(column)
-    return kept
+    names = {own.heading.name for own in named}
+    given = options.values.get("measure", titled if names <= set(RATES) else None) or ""
+    wanted = names | ({VALUE} if given and given.split("_")[0] not in names else set())
+    has_sex = "sex" in options.values or any("sex" in own.heading.labels for own in named)
+    for column in found if len(names) == 1 and not has_sex else ():
+        if column.heading.name is None and "sex" in column.heading.labels:  # Population, Males
+            column.heading = replace(named[0].heading, labels=column.heading.labels, is_total=False)
+    return [own for own in found if own.heading.name in wanted or own.heading.rank == MAPPED]
 
 
 def _one_for_each_meaning(sheet: Sheet, found: list[Column]) -> list[Column]:
@@ -122,7 +114,11 @@ def _one_for_each_meaning(sheet: Sheet, found: list[Column]) -> list[Column]:
     for what, rivals in meanings.items():
         rank = min(own.heading.rank for own in rivals)
         best = [own for own in rivals if own.heading.rank == rank]
-        if len(best) > 1:
+        best = [own for own in best if any(own.sample)] or best[:1]
+        is_at_odds = any(
+            len({*cells} - {""}) > 1 for cells in zip(*(o.sample for o in best), strict=True)
+        )
+        if is_at_odds or (len(best) > 1 and not best[0].heading.labels):
             raise ask(
                 f"{sheet.name} has {len(best)} columns for {what}: "
                 f"{', '.join(own.title for own in best)}. Keep one, or leave one out as with "
@@ -137,29 +133,5 @@ def _canonical(name: str, label: str) -> str:
     if name == "sex":
         return sex_or_none(label) or label
     period = period_or_none(label) if name == "year" else None
-    return (
-        str(period.year) if period and period == (period.year, period.year, None) else folded(label)
-    )
-
-
-def refuse_stray_columns(sheet: Sheet, columns: Columns, kept: list[Column]) -> None:
-    """Ignoring `5-Sep` or `85 et au-delà` among the ages would lose a group unseen."""
-    ages = [own.position for own in kept if "age" in own.heading.labels]
-    usual = Counter(rest for own in kept for rest in own.rests.values())
-    questions = {}
-    for column in columns.numbers if ages else ():
-        unknown = [
-            cell
-            for cell, rest in zip(column.stack, column.rests.values(), strict=False)
-            if rest not in usual and rest and (re.search(r"\d", cell) or is_date_like(cell))
-        ]
-        if unknown and column not in kept and column.position >= min(ages) - 1:
-            questions[unknown[-1]] = Question(
-                f"{sheet.name}: the column {unknown[-1]} stands among ages but is none. If a "
-                "spreadsheet turned it into a date, say what it was, as in "
-                f'--recode "age:{unknown[-1]}=1-4"; or leave it out with --map "{unknown[-1]}=".',
-                [Setting("recode", "AGES", f"age:{unknown[-1]}")],
-                [Setting("map", "", unknown[-1])],
-            )
-    if questions:
-        raise UnclearError(*questions.values())
+    is_year = period and period.year == period.year_to and not period.day
+    return str(period.year) if period and is_year else folded(label)

@@ -23,6 +23,7 @@ from pydemo.loading.tables.headings import (
     mapped,
     understand,
 )
+from pydemo.loading.tables.spellings import respelt
 from pydemo.loading.words import is_listed, spelled
 
 LEVEL = "heading"
@@ -100,6 +101,7 @@ def sort_columns(sheet: Sheet, header: Header, options: Options) -> Columns:
     _require_mapped_names(sheet, columns, options)
     _move_numbered_labels(columns, options)
     _read_levels(header, columns, options)
+    _read_descriptions(sheet, columns.numbers)
     _unread_commutation(columns.numbers)
     return columns
 
@@ -155,16 +157,21 @@ def _move_numbered_labels(columns: Columns, options: Options) -> None:
     for column in list(columns.numbers):
         values, heading = column.values, column.heading
         is_whole = all(re.fullmatch(r"\d+([.,]0+)?", cell) for cell in values)
-        if heading or heading.rank == MAPPED or not values or len(columns.numbers) == 1:
-            is_label = (
-                bool(options.count and set(hints(column.title)) - {"code"})
-                and heading.rank != MAPPED
-            )
+        is_letter = column.title in ("t", "T") and column.position == 0
+        if options.count:
+            is_label = heading.rank != MAPPED
+        elif (
+            (heading and not is_letter)
+            or heading.rank == MAPPED
+            or not values
+            or len(columns.numbers) == 1
+        ):
+            is_label = False
         elif set(hints(column.title)) - {"code"} and not understand(column.title).labels:
-            is_label = is_whole or bool(options.count) or all(map(age_or_none, values))
-            is_label = is_label and (bool(options.count) or not _names_amount(column))
+            is_label = is_whole or "unit" in hints(column.title) or all(map(age_or_none, values))
+            is_label = is_label and not _names_amount(column)
         else:
-            is_left = all(own.position > column.position for own in columns.numbers if own.heading)
+            is_left = all(own.position >= column.position for own in columns.numbers if own.heading)
             is_left = is_left and column is not columns.numbers[-1]
             named = {own.heading.name for own in columns.labels}
             is_year = "year" not in named and all(map(is_calendar_period, values))
@@ -194,10 +201,18 @@ def _read_levels(header: Header, columns: Columns, options: Options) -> None:
     several = sum(any(level) for level in levels) > 1
     for column in columns.numbers:
         column.heading = Heading()
-    varied = [n for n, level in enumerate(levels) if len(set(level)) > 1]
+    addressed = {*options.columns, *options.where, *options.where_not, *options.sum_over}
+    unknown = [
+        number
+        for number, level in enumerate(levels)
+        if len(set(level)) > 1 and any(heading_of(text, options).rest for text in level)
+    ]
     for number, level in enumerate(levels):
+        is_only = len(levels) == 1 or (
+            unknown == [number] and f"{LEVEL}{number + 1}" not in addressed
+        )
         caption = _caption(header, columns, levels, number)
-        name = caption or (LEVEL if len(varied) < 2 else f"{LEVEL}{number + 1}")
+        name = caption or (LEVEL if is_only else f"{LEVEL}{number + 1}")
         columns.levels.append(name)
         field = mapped(name, options) or _field_of_level(caption, level)
         is_common = several and len(set(level)) == 1
@@ -236,7 +251,7 @@ def _level_headings(level: list[str], field: str | None, options: Options) -> li
     """Where the level is a field, what is not otherwise understood is its label."""
     headings = [heading_of(text, options) for text in level]
     if field not in FIELDS or field == "measure":
-        return headings
+        return _as_run_of_ages(level, _without_lone_letter(level, headings), options)
     is_mixed = len({(own.name, *own.labels) for own in headings}) > 1
     return [
         Heading(labels={field: text} if text else {})
@@ -244,6 +259,40 @@ def _level_headings(level: list[str], field: str | None, options: Options) -> li
         else replace(own, labels={**own.labels, field: own.rest or "total"}, rest="")
         for text, own in zip(level, headings, strict=True)
     ]
+
+
+def _without_lone_letter(level: list[str], headings: list[Heading]) -> list[Heading]:
+    """T and W are a sex only beside another."""
+    is_lone = len({own.labels["sex"] for own in headings if "sex" in own.labels}) == 1
+    return [
+        Heading(rest=text)
+        if is_lone and text in ("t", "T", "w", "W") and own.rank != MAPPED
+        else own
+        for text, own in zip(level, headings, strict=True)
+    ]
+
+
+def _as_run_of_ages(level: list[str], headings: list[Heading], options: Options) -> list[Heading]:
+    """Such as Dra0, Dra1 and Dra5, which have all but their ages in common."""
+    unknown = [text for text, own in zip(level, headings, strict=True) if own.rest]
+    ages, common = respelt("age", list(dict.fromkeys(unknown)), options)
+    first = age_or_none(next(iter(ages.values()), ""))
+    if len(ages) < 5 or not common or not first or first.age or not _runs_as_ages([*ages.values()]):
+        return headings
+    return [
+        replace(understand(common), labels={"age": ages[text]}, rest="") if text in ages else own
+        for text, own in zip(level, headings, strict=True)
+    ]
+
+
+def _read_descriptions(sheet: Sheet, numbers: list[Column]) -> None:
+    """A variable's label may give its scale, or the measure that its name does not."""
+    for column in numbers:
+        described = understand(sheet.descriptions.get(column.position, ""))
+        if column.heading.rank == MAPPED or column.is_understood or described.name not in MEASURES:
+            column.heading = column.heading.below(_scale(described))
+        elif described:
+            column.heading, column.rests, column.is_understood = described, {}, True
 
 
 def _caption(header: Header, columns: Columns, levels: list[list[str]], number: int) -> str:

@@ -7,11 +7,13 @@ from functools import cached_property
 from pydemo.loading.form import Block, Reading
 from pydemo.loading.labels import is_calendar_period, parse_period
 from pydemo.loading.options import FIELDS, Options, Setting
+from pydemo.loading.picking import is_same_label
 from pydemo.loading.questions import ask
 from pydemo.loading.sources.sheet import Sheet
 from pydemo.loading.tables.columns import Columns
 from pydemo.loading.tables.headings import mapped, understand
 from pydemo.loading.tables.titles import Title
+from pydemo.loading.tables.years import require_calendar_years
 
 SHEET = "sheet"
 # A longer period in a title is that of all sheets together.
@@ -25,6 +27,7 @@ class Context:
     sheet: Sheet
     lines: tuple[str, ...]
     common: Mapping[str, str]
+    footer: str
 
     @cached_property
     def title(self) -> Title:
@@ -42,22 +45,27 @@ class Context:
             found[role] = self.sheet.tab
         name = Title((self.sheet.file_name.replace("_", " ").rpartition(".")[0],))
         tab = Title((self.sheet.tab.replace("_", " "),))
-        for field, choose in (("year", self._period), ("sex", self._sex)):
-            if field in options.values:
-                found.pop(field, None)
-            elif field not in block.labels and field not in found:
-                own = [
-                    Title.periods(t) if field == "year" else t.sexes()
-                    for t in (self.title, tab, name)
-                ]
-                reading.candidates[field] = list(dict.fromkeys(own[0] + own[1] + own[2]))
-                if label := choose(own[0] or own[1], role is None):
-                    found[field] = label
-                    reading.notes.append(
-                        f"The {field} is that in the title or the name of the sheet."
-                    )
+        is_by_title = "year" not in {*block.labels, *options.values}
+        for field, said, choose in (
+            ("year", Title.periods, self._period),
+            ("sex", Title.sexes, self._sex),
+        ):
+            if field in block.labels:
+                continue
+            titled = said(self.title) or said(tab)
+            reading.candidates[field] = list(dict.fromkeys(titled + said(tab) + said(name)))
+            if given := options.values.get(field):
+                own = [found.pop(field)] if field in found else titled
+                if len(own) == 1 and not is_same_label(own[0], given):
+                    reading.notes.append(f"--{field} {given} overrules the table's own {own[0]}.")
+            elif field not in found and (label := choose(titled, role is None)):
+                found[field] = label
+                reading.notes.append(f"The {field} is that in the title or the name of the sheet.")
         reading.candidates["area"] = self.title.areas() or tab.areas() or name.areas()
-        return block.labelled(**found)
+        block = block.labelled(**found)
+        with_tab = Title((*self.lines, *self.common.values(), self.sheet.tab))
+        require_calendar_years(block, reading, with_tab, is_by_title, options)
+        return block
 
     def _of_tab(self, field: str, is_free: bool) -> str | None:
         heading = understand(self.sheet.tab[:80])
@@ -84,7 +92,7 @@ class Context:
                 return short[0]
         raise ask(
             f"{self.sheet.name}: the title speaks of {' and '.join(short)}, and the name of the "
-            f"sheet of {of_tab}. Give --map {SHEET}=year if the name is right, or --map {SHEET}= if "
-            "the title is.",
+            f"sheet of {of_tab}. Give --map {SHEET}=year if the name is right, or --map {SHEET}= "
+            "if the title is.",
             Setting("map", "" if len(titled) == 1 else "year", SHEET),
         )

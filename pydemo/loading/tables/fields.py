@@ -75,7 +75,7 @@ def _shows(name: str, dimension: Dimension, options: Options) -> bool:
         bare = [re.sub(r"^\w*\d\w* ", "", own) for own in names]
         countries = sum(is_country(own) for own in bare)
         is_unnamed = dimension.title == dimension.number
-        return countries > 0 and (is_unnamed or (2 * countries >= len(names) > 1))
+        return countries > 0 and (is_unnamed or 3 * countries > 2 * len(names))
     if name not in ("age", "sex", "year") or not _fits(name, dimension, options):
         return False
     found = [
@@ -113,14 +113,16 @@ def _claim(name: str, dimension: Dimension, options: Options) -> int | None:
     is_taken = heading.is_field and (
         heading.name not in FITS or _fits(heading.name, dimension, options)
     )
-    if is_taken or {"part_of_year", "unit"} & set(dimension.hints[:1]) and name != "year":
+    is_part = dimension.hints[:1] == ["part_of_year"] and name != "year"
+    if is_taken or is_part or "unit" in dimension.hints:
         return None
     if name in dimension.hints and name in FITS:
         is_coded = name == "sex" and len(dimension.names) < 5
         return HINTED if is_coded or _fits(name, dimension, options) else None
     if name in dimension.hints[:1] and name in ("area", "cause"):
         return HINTED
-    return BY_VALUES if "code" not in dimension.hints and _shows(name, dimension, options) else None
+    is_code = "code" in dimension.hints and name != "area"
+    return BY_VALUES if not is_code and _shows(name, dimension, options) else None
 
 
 def tell_fields(
@@ -143,9 +145,23 @@ def tell_fields(
                 _claim(other, own, options) for own in ranks for other in first if other != name
             }
             ranks = fit or (ranks if others == {None} else {})
+        if MAPPED not in ranks.values():
+            ranks = {
+                own: rank for own, rank in ranks.items() if _is_apt(name, own, ranks, options)
+            } or ranks
         if ranks:
             fields[name] = _best(sheet, name, ranks, options)
     return fields
+
+
+def _is_apt(name: str, one: Dimension, rivals: Collection[Dimension], options: Options) -> bool:
+    """An Area of 1, or of urban and rural, gives way to countries; other dates to that of death."""
+    if name == "area" and any(all(map(is_country, own.names)) for own in rivals if own.names):
+        is_residence = all(is_listed(label, "total", "residence") for label in one.names)
+        return not (is_residence or (len(one.names) == 1 and one.names[0].isdigit()))
+    if name == "year" and options.count == "deaths":
+        return bool(mentioned(one.title, "death_date", "deaths"))
+    return True
 
 
 def _is_given(
@@ -177,7 +193,7 @@ def _best(
             return [min(twins, key=lambda own: _merit(name, own, ranks[own], options))]
     if len(best) == 1:
         return best
-    finest = max(best, key=lambda own: len(own.names) if name == "area" else 0)
+    finest = max(best, key=_fineness) if name == "area" else best[0]
     raise ask(
         f"{sheet.name} has {len(best)} columns for {name}: {', '.join(own.title for own in best)}. "
         f"Name one as with --map {finest.number}={name}, or leave one out as with "
@@ -188,6 +204,10 @@ def _best(
             else [Setting("map", name, finest.number)]
         ),
     )
+
+
+def _fineness(areas: Dimension) -> tuple[int, bool]:
+    return len(areas.names), not any(map(is_country, areas.names))
 
 
 def _are_twins(name: str, one: Dimension, two: Dimension) -> bool:
@@ -205,5 +225,6 @@ def _merit(name: str, dimension: Dimension, rank: int, options: Options) -> tupl
     """Of twins, ages with their bounds go before a code, and a name before a number."""
     is_numeric = all(own.isdigit() for own in dimension.names)
     if name == "age":
-        return is_numeric, dimension.is_code, rank
+        fit = len(fit_labels(name, dimension.names[:_MOST_LABELS], options))
+        return -fit, is_numeric, dimension.is_code, rank
     return rank > SYNONYM, rank if rank <= SYNONYM else 0, is_numeric, dimension.is_code

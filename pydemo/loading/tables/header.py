@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
+from pydemo.loading.dates import parts_of
 from pydemo.loading.labels import OLDEST, age_or_none, is_calendar_period, is_total, sex_or_none
 from pydemo.loading.options import Options
 from pydemo.loading.sources.numbers import is_amount, is_missing
@@ -113,7 +114,7 @@ class _Grid:
         stub = [cell for cell in row[: row.index(numbers[0])] if cell]
         if self._names_columns(row) and not any(map(_is_label, stub)):
             return True
-        if all(map(is_calendar_period, numbers)):
+        if all(is_calendar_period(own) or ("." in own and any(parts_of([own]))) for own in numbers):
             is_run = (
                 len({int(b[:4]) - int(a[:4]) for a, b in pairwise(filter(_is_year, numbers))}) < 3
             )
@@ -142,6 +143,14 @@ class _Grid:
         )
         if (bottom := next(above, None)) is None:
             return []
+        # Rows of data with a code and no figures may lie between.
+        named = [n for n in range(max(0, bottom - 10), bottom) if self._names_columns(head[n])]
+        if (
+            named
+            and head[bottom][0]
+            and not any(heading_of(c, self._options) for c in head[bottom] if not is_amount(c))
+        ):
+            bottom = named[-1]
         rows, gap = [bottom], 0
         for number in reversed(range(bottom)):
             if not any(head[number]):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
+from pydemo.loading.dates import parts_of
 from pydemo.loading.labels import (
     OLDEST,
     UNKNOWN_AGE,
@@ -31,7 +32,7 @@ MAPPED, EXACT, SPELLED, SYNONYM, LOOSE = range(5)
 MEASURE_WORDS = ("deaths", "exposure", "population", "births", "mx", "qx", "lx", "ax", "ex")
 _FIELD_WORDS = ("year", "age", "sex", "area", "subgroup", "mother_age", "cause")
 _LOOSE_WORDS = {"area_part": "area", "cause_code": "cause"}
-_PARTS_OF_YEAR = dict.fromkeys(("month", "week", "quarter"), "part_of_year")
+_PARTS_OF_YEAR = dict.fromkeys(("month", "week", "quarter", "half"), "part_of_year")
 _BY_SPELLING = {spelled(name): name for name in NAMES}
 
 # Capitals tell Dx, the deaths, from a life table's dx, and Lx from lx. Ex may be anything.
@@ -64,8 +65,12 @@ class Heading:
         return self.name in FIELDS and not self.rest
 
     @property
+    def is_derived(self) -> bool:
+        return bool(self.per or self.is_rate or self.is_ratio)
+
+    @property
     def has_scale(self) -> bool:
-        return bool(self.per or self.unit or self.is_rate or self.is_ratio)
+        return bool(self.unit or self.is_derived)
 
     def below(self, upper: "Heading") -> "Heading":
         labels = {**upper.labels, **self.labels}
@@ -113,8 +118,9 @@ def _scale_patterns() -> list[tuple[str, re.Pattern[str]]]:
     big = pattern("thousand", "million")
     forms = {
         "per": rf"(?:{pattern('per')}|/) ?(?:({power})\b|(hundred |100 )?({big}))|‰|per mill?e\b",
-        "percent": rf"(?<![\d.,] )(?<![\d.,])(?:%|{pattern('percent')})",
-        "unit": rf"({big})\.?|(?:\bin |\bi |\b[x×] ?|\()1[ ,.]?000s?\b|['’(]0{{3}}s?\b|\b000s\b",
+        "percent": rf"(?<!\d )(?<![\d.,])(?:%|{pattern('percent')})",
+        "unit": rf"({big})\.?|(?:\bin |\bi |\b[x×] ?|\()1[ ,.]?000s?\b|['’(]0{{3}}s?\b|\b000s\b"
+        rf"|(?<!\d )(?<![\d.,])1[ ,.]?000 (?={pattern('persons', 'population')})",
     }
     days = {day: rf"(?<![\d./-])(?:{form})(?!\d)" for day, form in day_patterns().items()}
     return [(name, re.compile(form)) for name, form in (forms | days).items()]
@@ -189,6 +195,8 @@ def _simple(text: str) -> Heading | None:
         return Heading(labels={"sex": text})
     if (period := period_or_none(text)) and period.year >= 1000:
         return Heading(labels={"year": text})
+    if re.search(r"\d{4}", text) and not text.isdigit() and any(parts_of([text])):
+        return Heading(labels={"year": text})
     if (group := age_or_none(text)) or more_than(text):
         is_age = not group or group.age <= OLDEST or group == UNKNOWN_AGE
         return Heading(labels={"age": text}) if is_age else Heading(is_total=True)
@@ -205,7 +213,7 @@ def _parts(tokens: list[str]) -> Iterator[tuple[str, Heading | None]]:
                 part: Heading | None = Heading(VALUE, is_total=is_listed(text, "both"))
             elif is_listed(text, "rate", "ratio") and not is_listed(text, *MEASURE_WORDS):
                 part = Heading(is_rate=is_listed(text, "rate"), is_ratio=is_listed(text, "ratio"))
-            elif is_listed(text, "filler", "provisional") or not spelled(text):
+            elif is_listed(text, "filler", "provisional", "of_which") or not spelled(text):
                 part = Heading()
             elif (part := _simple(text)) is None and is_listed(text, "all_causes"):
                 part = Heading("deaths" if mentioned(text, "deaths") else None, is_total=True)
@@ -228,6 +236,8 @@ def _compound(text: str) -> Heading:
             rest.append(words)
         elif part.name in FIELDS:
             fields.append((words, part))
+        elif part.is_total and fields and fields[-1][1].name == "sex" and not heading.labels:
+            heading = replace(heading, labels={"sex": "total"})  # Sex: all
         elif heading.labels.keys() & part.labels.keys():
             rest.append(words)
         elif len({heading.name, part.name} - {None, VALUE}) <= 1:

@@ -1,19 +1,18 @@
 """The questions for a table in which no measure or no age was found."""
 
-from collections import Counter
-
 from pydemo.errors import Error
-from pydemo.loading.dates import parts_of
+from pydemo.loading.dates import month_named, parts_of
 from pydemo.loading.form import Block
-from pydemo.loading.labels import age_or_none
-from pydemo.loading.options import MEASURES, Options, Setting
+from pydemo.loading.labels import age_or_none, is_calendar_period
+from pydemo.loading.options import MEASURES, Setting
 from pydemo.loading.questions import NoTableError, Question, UnclearTableError, ask, some_of
 from pydemo.loading.sources.sheet import Sheet
-from pydemo.loading.tables.columns import Columns
+from pydemo.loading.tables.columns import LEVEL, Columns
 from pydemo.loading.tables.header import Header
-from pydemo.loading.tables.headings import UNREAD, VALUE, hints
+from pydemo.loading.tables.headings import UNREAD, hints
 from pydemo.loading.tables.stub import Stub
 from pydemo.loading.tables.titles import Title
+from pydemo.loading.words import spelled
 
 
 def _listing(columns: Columns) -> str:
@@ -29,46 +28,51 @@ def no_measure(sheet: Sheet, header: Header, columns: Columns) -> Error:
         f"{start} {_listing(columns)}; name one of them {', '.join(MEASURES)}, or use "
         "--map THEIRS=OURS."
     )
-    free = [own for own in columns.numbers if own.values and own.heading.name != UNREAD]
-    free = [own for own in free if "code" not in hints(own.title)]
-    named = {own.title: own.heading.name for own in free if own.heading.name in MEASURES}
-    firsts = {name: title for title, name in reversed(named.items())}
-    if _are_records(columns) and not named:
-        text += " If each row is one death, give --count deaths."
-        answers = [Setting("count", "deaths")]
-    elif firsts:
-        answers = [Setting("map", name, title) for name, title in firsts.items()]
-    elif len(free) > 1 and any(free[0].stack) and not Title(tuple(header.title)).measure() is None:
-        level = max(free[0].rests, key=lambda name: len({own.rests.get(name) for own in free}))
-        text += f" If they are areas, causes or groups, give --map {level}=area, cause or subgroup."
-        answers = [Setting("map", "subgroup", level)]
-    elif free:
-        text += " If they are areas or causes, give --map heading=area or cause, and --measure."
+    free = [
+        own
+        for own in columns.numbers
+        if own.heading.name != UNREAD and "code" not in hints(own.title)
+        if not all(map(is_calendar_period, own.values))
+    ]
+    named = {own.heading.name: own.title for own in free[::-1] if own.heading.name in MEASURES}
+    level = max(columns.levels, key=lambda n: len({own.rests.get(n) for own in free}), default="")
+    if not named and _are_records(columns, bool(free)):
         question = Question(
-            text,
-            [Setting("map", "MEASURE", own.title) for own in free[-3:]],
-            [Setting("map", "deaths", free[-1].title)],
+            f"{text} If each row is one death, give --count deaths.", [Setting("count", "deaths")]
         )
-        return UnclearTableError(question)
+    elif named:
+        question = Question(
+            text, [Setting("map", str(name), title) for name, title in named.items()]
+        )
+    elif len(free) > 1 and all(month_named(spelled(own.rests.get(level, ""))) for own in free):
+        question = Question(
+            f"{text} To add up its months, give --sum-over {level}.", [Setting("sum_over", level)]
+        )
+    elif len(free) > 1 and level and (Title(tuple(header.title)).measures() or len(free) > 25):
+        text += f" If they are areas, causes or groups, give --map {level}=area, cause or subgroup."
+        question = Question(text, [Setting("map", "subgroup", level)])
+    elif free:
+        text += (
+            " With nothing after the =, a column is left out; rates may need --per. If the columns "
+            f"are areas or causes, give --map {level or LEVEL}=area or cause, and --measure."
+        )
+        few = [Setting("map", "MEASURE", own.title) for own in free]
+        answers = few if len(free) <= 3 else [Setting("map", "MEASURE", "COLUMN")]
+        question = Question(text, answers, [Setting("map", "deaths", free[0].title)])
     else:
         return NoTableError(text)
-    return UnclearTableError(Question(text, answers))
+    return UnclearTableError(question)
 
 
-def _are_records(columns: Columns) -> bool:
-    """They have a date of their own, or rows with the same labels."""
-    hinted = {own.position: hints(own.title) for own in columns.all}
-    if not any({"age", "origin"} & set(own) for own in hinted.values()):
+def _are_records(columns: Columns, has_amounts: bool) -> bool:
+    """They have an age or a date of birth, and dates of their own or no figures at all."""
+    if not any({"age", "origin"} & {*hints(own.title)} for own in columns.all):
         return False
-    for column in columns.all:
-        dates = [part for part in parts_of(column.values[:20]) if part and part.day]
-        if len({(part.number, part.day) for part in dates}) > 2:
-            return True
-    keys = [own.sample for own in columns.all if {"age", "sex", "year"} & set(hinted[own.position])]
-    rows = Counter(zip(*keys, strict=True))
-    return bool(rows) and not any(
-        own.values for own in columns.numbers if "code" not in hinted[own.position]
+    days = (
+        {(part.number, part.day) for part in parts_of(own.values[:20]) if part and part.day}
+        for own in columns.all
     )
+    return not has_amounts or any(len(own) > 2 for own in days)
 
 
 def no_age(sheet: Sheet, columns: Columns, stub: Stub) -> Error:
@@ -85,26 +89,21 @@ def _share_of_ages(labels: list[str]) -> float:
     return sum(map(bool, map(age_or_none, set(labels)))) / max(3, len(set(labels)))
 
 
-def require_ages(
-    sheet: Sheet, columns: Columns, stub: Stub, block: Block, options: Options
-) -> Block:
+def require_ages(sheet: Sheet, columns: Columns, stub: Stub, block: Block) -> Block:
     if "age" not in block.labels and list(block.amounts) != ["births"]:
         raise no_age(sheet, columns, stub)
-    if "births" in block.amounts and "age" in block.labels and "mother_age" not in block.labels:
-        if len(block.amounts) > 1 or (
-            "age" in stub.labels
-            and not stub.measure
-            and "sex" in block.labels
-            and not options.count
-            and not any(own.heading.name in (None, VALUE) for own in columns.numbers)
-        ):
-            title = next((own.title for own in columns.labels if "age" in hints(own.title)), "age")
-            raise ask(
-                f"{sheet.name} has births by age. If that is the mother's age and sex is the "
-                "child's, load the births alone with --map age=mother_age.",
-                Setting("map", "mother_age", title)
-                if len(block.amounts) == 1
-                else Setting("map", "", "births"),
-            )
-        block.labels["mother_age"] = block.labels.pop("age")
+    if "births" not in block.amounts or "age" not in block.labels or "mother_age" in block.labels:
+        return block
+    is_named = any(own.heading.name == "births" for own in columns.numbers)
+    if len(block.amounts) > 1 or (is_named and "age" in stub.labels and "sex" in block.labels):
+        ages = next((own.title for own in columns.labels if "age" in hints(own.title)), "age")
+        births = next((own.title for own in columns.numbers if own.heading.name == "births"), "")
+        raise ask(
+            f"{sheet.name} has births by age. If that is the mother's age and sex is the "
+            "child's, load the births alone with --map age=mother_age.",
+            Setting("map", "mother_age", ages)
+            if len(block.amounts) == 1
+            else Setting("map", "", births),
+        )
+    block.labels["mother_age"] = block.labels.pop("age")
     return block

@@ -1,6 +1,8 @@
 """Labels that are written once for many rows: over a section, or at the top of a column's run."""
 
 from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import partial
 
 import numpy as np
 
@@ -63,9 +65,15 @@ def sections(
     for (level, _), own in starts.items():
         indices, names = zip(*reversed(own), strict=True)
         earlier = (_labels(line).get(str(level)) for line in reversed(above))
-        first = next(filter(None, earlier), "") if isinstance(level, str) else [*above[-1:], ""][0]
+        first = next(filter(None, earlier), "")
+        if not isinstance(level, str):  # the line that looks most like the other headings
+            first = max(reversed(above), key=partial(_likeness, names[0]), default="")
         codes = np.searchsorted(indices, np.arange(len(rows)), "right")
         yield level, Labels(codes, [first, *names]).renamed(str)
+
+
+def _likeness(heading: str, line: str) -> float:
+    return round(SequenceMatcher(None, heading[:100], line[:100]).ratio() * 2.5) / 2.5
 
 
 def _labels(text: str) -> dict[str, str]:

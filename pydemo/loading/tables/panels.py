@@ -1,13 +1,17 @@
 """The rows of data below a header, as one table or as several that stand side by side."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from pydemo.loading.form import Reading, extra
 from pydemo.loading.labels import clean, is_total
-from pydemo.loading.options import Options
+from pydemo.loading.options import EVENTS, Options
 from pydemo.loading.sources.numbers import is_amount
 from pydemo.loading.sources.sheet import Body, Integers, Labels, Mask
 from pydemo.loading.tables.columns import Column, Columns
@@ -15,6 +19,7 @@ from pydemo.loading.tables.fields import fit_labels, is_country
 from pydemo.loading.tables.header import Header
 from pydemo.loading.tables.headings import MAPPED, hints
 from pydemo.loading.tables.remarks import Remark, has_numbers, require_even, without_remarks
+from pydemo.loading.words import is_listed
 
 _KEYS = ("age", "year", "sex")
 _MANY = 80
@@ -58,6 +63,10 @@ def panels(
     spare = [own for own in columns.all if own not in labels and own not in amounts]
     if spare := [own for own in spare if own.heading.rank != MAPPED and not options.count]:
         reading.spare = lambda rows: _spare(reading, header.first, width, spare, rows)
+    if options.count and (ids := [own for own in columns.all if is_listed(own.title, "code")]):
+        at = ids[0].position
+        own = body if at in body.columns else sheet.body(header.first, width, [], [at])
+        _note_repeats(ids[0].title, own.columns[at], reading.notes)
     whole = Panel(
         header, body, labels, columns.numbers, amounts, remarks, key if field == "age" else None
     )
@@ -71,13 +80,23 @@ def _is_worth_reading(column: Column, options: Options) -> bool:
     if column.aliases & {*options.where, *options.where_not, *options.sum_over}:
         return True
     values, hinted = column.values, set(hints(column.title))
+    if options.count and may_raise_doubt(column):
+        return True
     if hinted == {"code"} and len(set(values)) == len(values) >= _MANY:
         return False
-    if any(_share(name, column, options) > 0.5 for name in _KEYS) or any(map(is_country, values)):
+    keys = ("year", "sex") if options.count and column.is_numeric and not hinted else _KEYS
+    if any(_share(name, column, options) > 0.5 for name in keys) or any(map(is_country, values)):
         return True
     if options.count:
         return bool(hinted & {*_KEYS, "area", "cause", "part_of_year"} and "origin" not in hinted)
     return len(values) < _MANY or len(set(values)) < len(values) or bool(hinted - {"code"})
+
+
+def may_raise_doubt(column: Column) -> bool:
+    """Of records: it may say whether the person died, how many did, or the unit of the age."""
+    is_status = any(is_listed(label, "survival") for label in set(column.values))
+    is_said = is_listed(column.title, "survival", "weight", "value", *EVENTS)
+    return is_status or is_said or {"age", "unit"} <= {*hints(column.title)}
 
 
 def _share(name: str, column: Column, options: Options) -> float:
@@ -126,6 +145,13 @@ def _is_keyed(
         )
         is_keyed[totals] &= is_filled
     return is_keyed
+
+
+def _note_repeats(title: str, ids: Any, notes: list[str]) -> None:
+    with suppress(pa.ArrowException):
+        ids = ids.cast(pa.int64())  # quicker to tell apart
+    if 0 < 2 * (repeats := len(ids) - len(pc.unique(ids))) < len(ids):
+        notes.append(f"Rows that REPEAT the {title} of another, and count too: {repeats:,}.")
 
 
 def _spare(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -57,20 +58,34 @@ def without_remarks(
     doubtful = odd[~is_valued | (odd > last)]
     keep, remarks, has_ended = np.ones(len(is_keyed), bool), [], False
     first_cell = _cells(body, np.array([last]))[0].get(0) if is_keyed.any() else None
-    for index, cells in zip(doubtful.tolist(), _cells(body, doubtful), strict=True):
+    rows = dict(zip(doubtful.tolist(), _cells(body, doubtful), strict=True))
+    repeats = {index for index, cells in rows.items() if cells and _is_header(cells, header)}
+    for index, cells in rows.items():
         has_amount = any(is_amount(cells.get(at, "")) for at in numeric)
         is_footer = bool(index > last)
         has_ended = has_ended or (is_footer and _is_note(cells.get(0, "")))
-        if any(all(own[at : at + 1] == [cell] for at, cell in cells.items()) for own in header):
+        is_title = index not in repeats and not has_amount and _leads_to(repeats, rows, index)
+        if index in repeats or not cells:
             keep[index] = False
-        elif not cells:
-            keep[index] = False
-        elif has_ended or not (
-            has_amount or _is_data(cells, numeric, first_cell, first < index < last)
+        elif (
+            has_ended
+            or is_title
+            or not (has_amount or _is_data(cells, numeric, first_cell, first < index < last))
         ):
             keep[index] = False
-            remarks.append(Remark(int(body.rows[index]), cells, is_footer))
+            own = {min(cells): " ".join(cells.values())} if is_title else cells
+            remarks.append(Remark(int(body.rows[index]), own, is_footer))
     return body.take(keep), remarks
+
+
+def _is_header(cells: dict[int, str], header: Sequence[list[str]]) -> bool:
+    return any(all(own[at : at + 1] == [cell] for at, cell in cells.items()) for own in header)
+
+
+def _leads_to(repeats: set[int], rows: dict[int, dict[int, str]], index: int) -> bool:
+    """Whether the header comes again after a row, with at most empty rows between."""
+    after = next(number for number in count(index + 1) if rows.get(number, True))
+    return after in repeats
 
 
 def _is_data(

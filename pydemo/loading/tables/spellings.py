@@ -22,6 +22,7 @@ from pydemo.loading.options import Options
 from pydemo.loading.questions import some_of
 from pydemo.loading.words import mentioned
 
+_CODE = re.compile(r"^(?:[\w+-]*\d[\w+-]*|\w{1,3}|[A-Z_]+(?=:))(?: ?[:=] ?| - |\.? )")
 FITS: dict[str, Callable[[str], object]] = {
     "age": lambda label: age_or_none(label) or more_than(label),
     "sex": sex_or_none,
@@ -56,10 +57,10 @@ def _cuts(names: Sequence[str]) -> Iterator[tuple[str, Callable[[str], str]]]:
     if not any(
         len(mentioned(name, "male", "female")) and re.search(r"\D .*\d", name) for name in names
     ):
-        yield "", lambda name: re.sub(r"^\S+?(?: ?[:=] ?| - |\.? )", "", name, count=1)  # a code
+        yield "", lambda name: _CODE.sub("", name, count=1)
     yield "", lambda name: re.sub(r" ?[(\[][^()\[\]]*[)\]]$", "", name) if "[" in name else name
     numbered = [name for name in names if re.search(r"\d", name)]
-    if len(numbered) > 2:
+    if len(numbered) > 2 or any(re.search(r" \d+-\d+$", name) for name in numbered):
         [(start, _)] = Counter(re.split(r"\d", name)[0] for name in numbered).most_common(1)
         [(end, _)] = Counter(re.split(r"\d", name)[-1] for name in numbered).most_common(1)
         yield start, lambda name: name.removeprefix(start.rstrip())

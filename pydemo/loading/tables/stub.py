@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pydemo.loading.dates import parts_of
 from pydemo.loading.form import Reading, extra
-from pydemo.loading.labels import clean, is_total, period_or_none
-from pydemo.loading.meanings import recoded
+from pydemo.loading.labels import clean, is_total
 from pydemo.loading.options import Options
 from pydemo.loading.sources.numbers import read_numbers
 from pydemo.loading.sources.sheet import Body, Floats, Labels, Mask
@@ -17,6 +15,7 @@ from pydemo.loading.tables.outline import SECTION, filled_down, headings_among_a
 from pydemo.loading.tables.panels import Panel
 from pydemo.loading.tables.remarks import note_remarks
 from pydemo.loading.tables.spellings import FITS, respelt
+from pydemo.loading.tables.years import years_and_parts
 
 
 @dataclass(frozen=True)
@@ -114,11 +113,12 @@ def read_stub(reading: Reading, panel: Panel, above: Sequence[str], options: Opt
     labels = {
         name: _field_labels(name, chosen, context, options) for name, chosen in fields.items()
     }
-    dates = labels.get("year")
-    if parts := dates and _split_years(labels, options):
-        unused.append(replace(fields["year"][0], labels=parts))
+    dates = None
+    if split := "year" in labels and years_and_parts(labels["year"], options):
+        dates, labels["year"] = labels["year"], split[0]
+        unused.append(replace(fields["year"][0], labels=split[1]))
         reading.names |= dict.fromkeys(unused[-1].aliases, extra(unused[-1].title))
-    return Stub(body, labels, measure, unused, context, reading.notes, grand_total, parts and dates)
+    return Stub(body, labels, measure, unused, context, reading.notes, grand_total, dates)
 
 
 def _with_own_titles(unused: list[Dimension], used: list[Dimension]) -> list[Dimension]:
@@ -149,7 +149,7 @@ def _with_sections(
         )
         for own in panel.labels
     }
-    found = []
+    found: list[Dimension] = []
     for level, labels in sections(headings, body.rows, above):
         above_it = dimensions.get(level) if isinstance(level, int) else None
         if above_it and not above_it.names:
@@ -184,26 +184,3 @@ def _field_labels(
     spellings, common = respelt(name, labels.names, options)
     context += [common] if common.strip() else []
     return labels.renamed(lambda label: spellings.get(label, label)) if spellings else labels
-
-
-def _split_years(labels: dict[str, Labels], options: Options) -> Labels | None:
-    """Where the years are months or dates, leaves the years, and gives the parts."""
-    written = labels["year"]
-    names = [recoded("year", name, options) for name in written.names]
-    periods = [period_or_none(name) for name in names]
-    is_dated = options.count or options.sum_over
-    if all(period and not (is_dated and period.day) for period in periods):
-        return None
-    parts = {name: part for name, part in zip(written.names, parts_of(names), strict=True) if part}
-    if len(parts) == len({part.year for part in parts.values()}) and not (is_dated and parts):
-        return None  # a date for each year, which must be one that a stock can have
-    labels["year"] = written.renamed(lambda name: str(parts[name].year) if name in parts else name)
-
-    def part_name(name: str) -> str:
-        if name not in parts:
-            return "total"
-        part = parts[name]
-        is_month = options.count or (part.parts == 12 and not part.day)
-        return f"{part.year}M{part.number:02}" if is_month else name
-
-    return written.renamed(part_name)

@@ -1,7 +1,7 @@
 """What a title says of the whole table: its sex, period, measure, scale and area."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pydemo.loading.labels import is_calendar_period, period_or_none, tidied
@@ -14,10 +14,8 @@ _PERIOD = (
     rf"(?<![\d./_-])({_YEAR}(?: ?[-/] ?(?:{_YEAR}|\d\d)| [^\W\d]{{1,4}} {_YEAR})?)(?![\d_]|[-./]\d)"
 )
 _DATE = re.compile(rf"(?<![\d.])(?:31\.12|0?1\.0?[17]|30\.0?6)\.({_YEAR})")
-# A year that belongs to something else than the figures.
-_OTHER_YEAR = re.compile(
-    rf"{_YEAR}[ -](?:based|revision|edition|trustees|report)|(?:revision|edition|©|gbd|wpp) {_YEAR}"
-)
+_OTHER_YEAR = re.compile(rf"(?:©|gbd|wpp) ?{_YEAR}")
+_CLAUSE = re.compile(r"([\n,;()]| - )")
 
 
 @dataclass(frozen=True)
@@ -33,10 +31,38 @@ class Title:
 
     @cached_property
     def scale(self) -> Heading:
-        return scale_and_day(self.text)[0]
+        return replace(scale_and_day(self.text)[0], day=scale_and_day(self._own_time)[0].day)
+
+    @cached_property
+    def _own_time(self) -> str:
+        """Without clauses such as `2021 boundaries`."""
+        clauses = _CLAUSE.split(plain(self.text))
+        near = rf"(?:{_YEAR})[ -]+(?:\w+ )?{pattern('background')}|{pattern('background')}.*"
+        return "".join(re.sub(near, " ", own) if "based on" not in own else own for own in clauses)
+
+    @property
+    def says_average(self) -> bool:
+        return bool(mentioned(self.text, "average"))
+
+    def part_of_year(self) -> str | None:
+        """A month, week, quarter or half with its number or year, as it is written."""
+        text = scale_and_day(self._own_time)[1]
+        month = pattern("january", "june", "july", "december", "other_months")
+        part = pattern("week", "quarter", "half")
+        forms = rf"(?<!\d )(?<!\d\. ){month}(?:\W+(?:\w+ )?{month})?\W+{_YEAR}|{part} \d+|\d\w*\.? {part}"
+        found = re.search(rf"{forms}|\b[qh][1-4] {_YEAR}|{_YEAR} ?[qh][1-4]\b", text)
+        is_whole = found and mentioned(found[0], "january", "december") == ["january", "december"]
+        return found[0] if found and not (is_whole or mentioned(text, "twelve_months")) else None
+
+    def derivation(self) -> str | None:
+        """What it says that the figures are, other than counts."""
+        named = mentioned(self.text, "ratio", "rate", "percent")
+        if self.scale.per == 100 or {"ratio", "percent"} & set(named):
+            return "a share or a change"
+        return "a rate" if self.scale.per or named else None
 
     def periods(self) -> list[str]:
-        text = _DATE.sub(r" \1", _OTHER_YEAR.sub(" ", plain(self.text)))
+        text = _DATE.sub(r" \1", _OTHER_YEAR.sub(" ", self._own_time))
         found = []
         for written in re.findall(_PERIOD, text):
             found += [written] if is_calendar_period(written) else re.findall(_YEAR, written)
@@ -67,6 +93,7 @@ class Title:
         """`Deaths by age` does, but not `Cancer deaths` or `Death hazards`."""
         neutral = (
             "filler",
+            "provisional",
             "persons",
             "value",
             "total",

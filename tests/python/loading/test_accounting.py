@@ -250,3 +250,54 @@ def test_a_fault_behind_the_questions_is_told_with_them(saved):
 def test_h_and_m_are_not_both_men(second_try):
     found = second_try("sexo,edad,defunciones\nH,0,1\nM,0,2", area="A", year=2020)
     assert found == {KEY: {0: 1}, "A/2020/female deaths": {0: 2}}
+
+
+def test_subtotals_are_not_added_to_their_parts(saved):
+    own = {
+        "Nationals": (50, 61, 72),
+        "Foreign": (12, 30, 25),
+        "EU": (2, 21, 5),
+        "Other": (10, 9, 20),
+    }
+    own["of which refugees"] = (1, 1, 1)
+    rows = [(name, age, n) for name, counts in own.items() for age, n in enumerate(counts)]
+    found = saved(table("citizens,age,deaths", *rows), sum_over=("citizens",), **PLACE)
+    assert found == {KEY: {0: 62, 1: 91, 2: 97}}
+    quarters = monthly((2020, 12)) + "".join(f"2020,Q{n},0,9\n" for n in range(1, 5))
+    found = saved(quarters + "2020,Monthly average,0,3", sum_over=("month",), area="A", sex="male")
+    assert found == {KEY: {0: 36, 1: 36}}
+
+
+def test_a_fixed_share_of_one_half_is_added_and_pointed_out(saved):
+    rows = [
+        (name, age, n * (age + 10))
+        for name, n in zip("abc", (1, 2, 3), strict=True)
+        for age in range(4)
+    ]
+    found = saved(table("kind,age,deaths", *rows), sum_over=("kind",), **PLACE)
+    assert found == {KEY: {0: 60, 1: 66, 2: 72, 3: 78}}
+    assert "CHECK kind: 'c' is as much as all the rest" in found.notes
+
+
+def test_months_as_columns_and_months_that_look_like_periods(second_try):
+    names = [f"{pd.Timestamp(2020, month, 1):%B}" for month in range(1, 13)]
+    across = table(",".join(["age", *names]), (0, *[2] * 12))
+    assert second_try(across, measure="deaths", **PLACE) == {KEY: {0: 24}}
+    down = table("year,age,deaths", *((f"2003-{month:02}", 0, 2) for month in range(4, 13)))
+    assert second_try(down, area="A", sex="male") == {"A/2003/male deaths": {0: 18}}
+
+
+def test_records_that_are_not_all_deaths(saved, second_try):
+    def counts(found):
+        return {age: n for age, n in found[KEY].items() if n}
+
+    text = table("id,age,vital status", (1, 5, "dead"), (2, 6, "alive"), (3, 7, "dead"))
+    assert counts(second_try(text, count="deaths", **PLACE)) == {5: 1, 7: 1}
+    with pytest.raises(pydemo.Error, match="how many each row stands for"):
+        saved(table("age,weight", (5, 10), (6, 10)), count="deaths", **PLACE)
+    units = table("id,age,age unit", (1, 11, "months"), (2, 11, "years"), (2, 400, "days"))
+    found = saved(units, count="deaths", **PLACE)
+    assert counts(found) == {0: 1, 1: 1, 11: 1}
+    assert "REPEAT the id of another, and count too: 1" in found.notes
+    dates = table("year,age at diagnosis,dob,dod", (2015, 60, "1955-01-01", "2020-03-01"))
+    assert counts(saved(dates, count="deaths", area="A", sex="male")) == {65: 1}

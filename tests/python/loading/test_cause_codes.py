@@ -117,3 +117,24 @@ def test_a_list_that_does_not_fit(causes, groups, message):
 def test_a_cause_without_a_code_is_not_grouped_in_silence(causes):
     with pytest.raises(pydemo.Error, match="'Old age' has no ICD-10 code"):
         causes({"Old age": 4, "C34": 1}, group_causes="chapters")
+
+
+def test_without_codes_the_figures_show_totals_and_parts(saved):
+    own = {
+        "I-XXII": (40, 70, 95),
+        "Tumours": (30, 30, 60),
+        "Lung": (5, 20, 15),
+        "Gut": (25, 10, 45),
+    }
+    own |= {"Heart": (10, 40, 35), "of which infarction": (1, 2, 3)}
+    for causes in (list(own)[:-1], list(own)[1:]):
+        rows = "".join(f"{c};{age};{n}\n" for c in causes for age, n in enumerate(own[c]))
+        found = saved("cause;age;deaths\n" + rows, **PLACE)
+        assert {label.partition(" of ")[2] for label in found} - {""} == {"Tumours", "Heart"}
+        assert ("A/2020/male deaths" in found) == ("I-XXII" in causes)
+
+
+def test_fixed_shares_are_all_causes_of_their_own(saved):
+    shares = {"A": 5, "Bee": 3, "Cee": 2}
+    rows = "".join(f"{c};{age};{n * (age + 9)}\n" for c, n in shares.items() for age in range(5))
+    assert len(saved("cause;age;deaths\n" + rows, **PLACE)) == 3

@@ -142,3 +142,14 @@ REFUSED = [
 def test_refusal(saved, content, message):
     with pytest.raises(pydemo.Error, match=message):
         saved(content, area="A")
+
+
+def test_a_variables_label_gives_its_scale(tmp_path):
+    FRAME.to_stata(tmp_path / "a", write_index=False, variable_labels={"deaths": "In thousands"})
+    assert read(tmp_path / "a", area="A")["A/2020/male deaths"] == {0: 1500, 1: 20_000}
+
+
+def test_html_has_its_title_above_and_hides_some_text(saved):
+    cell = '<span style="display: none">1</span>48'
+    text = f"<h1>Deaths of men, 2020</h1><table><tr><th>Age<th>Number<tr><td>0<td>{cell}</table>"
+    assert saved(text, area="A") == {"A/2020/male deaths": {0: 48}}

@@ -82,7 +82,7 @@ def test_counts_by_the_age_reached(saved):
     at_end = saved(column("population_dec31", [6, 7, 8]), ages="reached", **PLACE)
     assert at_end["A/2021/male population_jan1"] == {0: 6, 1: 7, 2: 8}
     with pytest.raises(pydemo.Error, match="every single age"):
-        saved(column("deaths", [1, 2, 3], [0, 1, 5]), ages="reached", **PLACE)
+        saved(column("mx", [0.1, 0.2, 0.3], [0, 1, 5]), ages="reached", **PLACE)
 
 
 def test_the_files_e0_is_compared_with_ours(con, tmp_path):
@@ -105,3 +105,22 @@ def test_a_life_table_may_end_before_the_rows_do(saved):
         return len(saved(column("qx", q), **PLACE)["A/2020/male qx"])
 
     assert (ages(1), ages(11), ages(30)) == (101, 90, 101)
+
+
+def test_a_life_tables_own_deaths_and_an_annuity_are_set_aside(saved):
+    alive = np.round(1e5 * survivors(AGES[:101]))
+    rows = zip(AGES, alive, -np.diff(alive), 30 - AGES / 4, strict=False)
+    text = "age,lx,deaths,ax\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+    assert list(saved(text, **PLACE)) == ["A/2020/male lx"]
+
+
+def test_grouped_deaths_by_the_age_reached(saved):
+    starts = np.array([0, 1, *range(5, 100, 5)])
+
+    def deaths(bounds):
+        return -1e5 * np.diff(np.append(survivors(bounds), 0))
+
+    text = column("deaths", deaths(np.maximum(starts - 0.5, 0)), starts)
+    found = np.array([*saved(text, ages="reached", **PLACE)["A/2020/male deaths"].values()])
+    assert found.sum() == pytest.approx(1e5)
+    assert (found - deaths(starts)) @ starts / 1e5 == pytest.approx(0, abs=0.03)  # of 0.5 years

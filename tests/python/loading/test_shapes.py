@@ -87,6 +87,12 @@ LAYOUTS = {
     "a dimension with its total": "Marital status|Year|Sex|Age|Deaths\n"
     + by_sex("M", "F", PLAIN, start="Total|2019|")
     + by_sex("M", "F", PLAIN, start="Single|2019|"),
+    "rows with a code alone": "Location|Code|Year|Age|Deaths male|Deaths female\nWorld|900\n"
+    "A|1|2019|0|11|21\nA|1|2019|1-4|12|22\nA|1|2019|5+|13|23",
+    "measure and sex in rows": "Item|Year|0|1-4|5+\nDeaths, male|2019|11|12|13\n"
+    "Female (persons)|2019|21|22|23",
+    "a year with a footnote": "Deaths\nSex|Age|2019 1)\n" + by_sex("M", "F", PLAIN),
+    "another year in the title": "Deaths 2019 (2021 boundaries)\nAge|Male|Female\n" + WIDE,
     "a level with its total": "Deaths 2019\n|Total||Urban|\nAge|Male|Female|Male|Female\n"
     "0|11|21|1|2\n1-4|12|22|1|2\n5+|13|23|1|2",
 }
@@ -294,3 +300,77 @@ def test_a_dash_is_zero_only_where_the_total_shows_it(saved):
         return found["A/2019/male deaths"][1]
 
     assert (second(4), second(6)) == (0, None)
+
+
+@pytest.mark.parametrize("headings", ["H|M", "Male|Femals", "Deaths M|Deaths K"])
+def test_a_column_beside_one_sex_is_not_ignored(saved, second_try, headings):
+    text = f"Deaths 2019\nAge|{headings}\n{WIDE}"
+    with pytest.raises(pydemo.Error, match="may be the other sex"):
+        saved(text, area="A")
+    assert second_try(text, area="A") == DEATHS
+
+
+def test_a_column_among_years_is_not_ignored(second_try):
+    found = second_try(f"Deaths\nAge|2019|2020 guess\n{WIDE}", area="A", sex="male")
+    assert found["A/2020/male deaths"] == WOMEN
+    assert len(second_try(f"Deaths\nAge|2019|2020 (Jan-Jun)\n{WIDE}", area="A", sex="male")) == 1
+
+
+def test_ages_after_a_word_that_is_not_known(saved):
+    text = "year|Dra0|Dra1|Dra5|Dra10|Dra15\n2019|1|2|3|4|9"
+    found = saved(text, area="A", sex="male", measure="deaths")
+    assert found == {"A/2019/male deaths": {0: 1, 1: 2, 5: 3, 10: 4, 15: 9}}
+
+
+@pytest.mark.parametrize(
+    "title", ["Deaths per 100,000 population", "Sterbefälle je 100 000 Einwohner"]
+)
+def test_rates_under_a_title_are_no_counts(second_try, title):
+    found = second_try(f"{title}, 2019\nAge|Male|Female\n{WIDE}", area="A")
+    assert found["A/2019/male mx"] == {age: own / 100_000 for age, own in MEN.items()}
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ("Population, 1 000 persons", ""),
+        ("Population ('000)", ""),
+        ("Population", "Note: in thousands."),
+    ],
+)
+def test_thousands_in_a_title_or_a_footnote(second_try, above, below):
+    found = second_try(f"{above}\nAge|Male|Female\n{WIDE}{below}", area="A", year=2019)
+    assert found["A/2019/male population"] == {age: 1000 * own for age, own in MEN.items()}
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Population at end of 2019",
+        "Население на начало 2020 года",
+        "Población a 31 de diciembre de 2019",
+    ],
+)
+def test_the_day_in_a_title(second_try, title):
+    assert (
+        second_try(f"{title}\nAge|Male|Female\n{WIDE}", area="A")["A/2020/male population_jan1"]
+        == MEN
+    )
+
+
+@pytest.mark.parametrize("period", ["January to June 2019", "1. Halbjahr 2019", "week 14, 2019"])
+def test_part_of_a_year_in_a_title(saved, period):
+    with pytest.raises(pydemo.Error, match="part of a year is not a year"):
+        saved(f"Deaths, {period}\nAge|Male|Female\n{WIDE}", area="A")
+    assert saved(f"Deaths, January to December 2019\nAge|Male|Female\n{WIDE}", area="A") == DEATHS
+
+
+def test_periods_that_are_not_what_they_seem(second_try):
+    average = second_try(f"Deaths, annual average 2017-2019\nAge|Male|Female\n{WIDE}", area="A")
+    assert average["A/2017-2019/male deaths"] == {age: 3 * own for age, own in MEN.items()}
+    assert second_try(f"Deaths\n|2019/20|2019/20\nAge|Male|Female\n{WIDE}", area="A") == DEATHS
+
+
+def test_countries_go_before_an_area_of_residence(saved):
+    text = "Country or Area|Area|Year|Sex|Age|Deaths\nItaly|Total|2019|M|0|1"
+    assert list(saved(text)) == ["Italy/2019/male deaths"]
