@@ -24,7 +24,8 @@ FROM range(?) AS strata(i) CROSS JOIN range(101) AS ages(age) ORDER BY i, age"""
 DEATHS = 5_000_000
 RECORDS = """
 SELECT i AS id, DATE '2010-01-01' + (hash(i, 1) % 3652)::INTEGER AS date_of_death,
-    'Region ' || hash(i, 2) % 20 AS region, ['male', 'female'][(hash(i, 3) % 2)::INTEGER + 1] AS sex,
+    'Region ' || hash(i, 2) % 20 AS region,
+    ['male', 'female'][(hash(i, 3) % 2)::INTEGER + 1] AS sex,
     floor(105 * pow(hash(i, 4) % 10000 / 10000, 0.3))::INTEGER AS age,
     'CEIJX'[(hash(i, 5) % 5)::INTEGER + 1] || (100 + hash(i, 6) % 800) AS icd,
     ['home', 'hospital', 'elsewhere'][(hash(i, 7) % 3)::INTEGER + 1] AS setting

@@ -27,7 +27,7 @@ def title_of(key: str) -> str:
 
 @dataclass(frozen=True)
 class Block:
-    """Tidy rows, with labels still as written, by field or `extra`. `rows` are those in the sheet."""
+    """Tidy rows, with labels as written, by field or `extra`. `rows` are those in the sheet."""
 
     labels: dict[str, Labels]
     amounts: dict[str, Floats]

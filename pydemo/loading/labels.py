@@ -45,7 +45,8 @@ _SEXES = {
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u00ad"))
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−~～\x96\x97"), "-")
 _FOOTNOTE_MARK = re.compile(
-    r"(?<=\S) ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|\[(?:note )?\w{1,2}\]|\(\d\))$|(?:(?<=[^\d\s,])|(?<=\d{4})) \d\)$"
+    r"(?<=\S) ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+\)?|\[(?:note )?\w{1,2}\]|\(\d\))$"
+    r"|(?:(?<=[^\d\s,])|(?<=\d{4})) \d\)$"
 )
 _SIGNS = re.compile(r"[%‰<>+]")
 

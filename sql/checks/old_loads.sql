@@ -34,11 +34,14 @@ doubted AS (
                     WHERE stocks.kind = 'jan1'
                 )
                 THEN 'stored the UN''s population on 1 July as that on 1 January'
-            WHEN format = 'wonder' THEN
-                'misread exports of WONDER that end in a single year of age, are limited to some '
-                || 'causes and have totals, are by multiple cause, or reach into a partial year'
-            WHEN format = 'eurostat' AND regexp_matches(source || options, '(?i)hlth|"measure": "[dm]')
-                THEN 'counted Eurostat''s causes beside those that contain them, and left rates unscaled'
+            WHEN format = 'wonder'
+                THEN
+                    'misread exports of WONDER that end in a single year of age, have the totals '
+                    || 'of some causes, are by multiple cause, or reach into a partial year'
+            WHEN
+                format = 'eurostat'
+                AND regexp_matches(source || options, '(?i)hlth|"measure": "(deaths|mx|prev)')
+                THEN 'counted Eurostat''s causes beside their parts, and left its rates unscaled'
             WHEN contains(source, 'InputDB') OR contains(ignored, 'refcode')
                 THEN 'took the raw input of the HMD for its series'
             WHEN contains(ignored, 'frmat') THEN 'took the WHO''s numbered columns for ages'

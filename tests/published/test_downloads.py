@@ -1,4 +1,4 @@
-"""Files as users fetch them from publishers, each in at most two commands, against its own figures."""
+"""Files as users fetch them, each in at most two commands, against its own figures."""
 
 import json
 

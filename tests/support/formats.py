@@ -81,7 +81,7 @@ def for_r(frame):
 
 
 def ods(rows):
-    """A cell may be a pair of its text and the number of rows that it spans; None lies under one."""
+    """A cell may be a pair of its text and the rows that it spans. None lies under such a one."""
 
     def cell(own):
         if own is None:

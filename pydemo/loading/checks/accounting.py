@@ -111,8 +111,9 @@ def _settled(
         total = total_among(block, labels, groups)
         is_total = labels.where(lambda name, total=total: name == total)
         if total is not None and groups.sizes(is_total).all():
+            agreement = _agreement(block, groups, is_total) if len(deciding) == 1 else ""
             reading.notes.append(
-                f"Of {title}, '{total}' is taken{_agreement(block, groups, is_total) * (len(deciding) == 1)}. "
+                f"Of {title}, '{total}' is taken{agreement}. "
                 f"{Setting('map', 'subgroup', title)} keeps its parts too: "
                 f"{some_of(own for own in labels.names if own != total)}."
             )
@@ -165,9 +166,9 @@ def _question(
         answer = Setting("map", "subgroup", title)
     other = rows[np.argmax(labels.codes[rows] != labels.codes[rows[0]])]
     return ask(
-        f"{reading.sheet.locate(int(block.rows[other]))}: figures differ only in {title}, which has "
-        f"{some_of(names)}. Keep them apart with {Setting('map', 'subgroup', title)} (or area, or "
-        f"cause), pick one with {Setting('where', names[0], title)}"
+        f"{reading.sheet.locate(int(block.rows[other]))}: figures differ only in {title}, which "
+        f"has {some_of(names)}. Keep them apart with {Setting('map', 'subgroup', title)} (or area, "
+        f"or cause), pick one with {Setting('where', names[0], title)}"
         + f", or add them up with {Setting('sum_over', title)}" * is_summable
         + ".",
         answer,
@@ -198,6 +199,7 @@ def _require_whole_years(block: Block, over: list[str], reading: Reading) -> Non
                 continue
             raise ask(
                 f"{reading.sheet.name} has part of a year, by its column {title}: "
-                f"{some_of(labels.names)}. To load it as the year, give {Setting('sum_over', title)}.",
+                f"{some_of(labels.names)}. To load it as the year, give "
+                f"{Setting('sum_over', title)}.",
                 Setting("sum_over", title),
             )

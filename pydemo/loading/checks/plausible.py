@@ -66,7 +66,7 @@ def _require_human_size(key: Key, series: Series, origins: Origins) -> None:
     if (too_many := series.amounts > most * years).any():
         cell = series.cells()[int(np.argmax(too_many))]
         raise ask(
-            f"{origins.locate(cell.spot)}: {key.stratum} has a population of {cell.amount:,.15g} at "
-            f"age {cell.ages}, which no country has. Look for a wrong unit or decimal mark, or a "
-            "total taken for an age. If it is meant, give --unit population=1."
+            f"{origins.locate(cell.spot)}: {key.stratum} has a population of {cell.amount:,.15g} "
+            f"at age {cell.ages}, which no country has. Look for a wrong unit or decimal mark, or "
+            "a total taken for an age. If it is meant, give --unit population=1."
         )

@@ -88,7 +88,7 @@ def _moved_down(counts: Floats, ages: Integers) -> Floats:
         np.where(is_own, density[1:], np.sqrt(density[1:] * density[:-1])), density[-1]
     )
     moved = np.minimum(firsts, counts[1:]) / 2
-    converted = counts + np.append(moved, 0) - np.append(0, moved)
+    converted: Floats = counts + np.append(moved, 0) - np.append(0, moved)
     converted[0] -= density[0] / 2 * (ages[0] > 0)
     return converted
 

@@ -1,4 +1,4 @@
-"""Steps that the readers of agencies share: finding a header, and taking the rows of data below it."""
+"""Steps that agencies' readers share: finding a header, and taking the rows of data below it."""
 
 import re
 from collections.abc import Collection, Mapping

@@ -8,7 +8,7 @@ from pydemo.loading.questions import NoTableError, some_of
 from pydemo.loading.sources.numbers import has_only_dashes, read_numbers
 from pydemo.loading.sources.sheet import Sheet
 from pydemo.loading.tables.amounts import candidates, chosen
-from pydemo.loading.tables.columns import LEVEL, Column, Columns, sort_columns
+from pydemo.loading.tables.columns import LEVEL, Column, Columns
 from pydemo.loading.tables.context import SHEET, Context
 from pydemo.loading.tables.header import find_header
 from pydemo.loading.tables.headings import VALUE
@@ -19,6 +19,7 @@ from pydemo.loading.tables.melting import melted
 from pydemo.loading.tables.panels import Panel, panels
 from pydemo.loading.tables.records import counted_records
 from pydemo.loading.tables.scales import Scales
+from pydemo.loading.tables.sorting import sort_columns
 from pydemo.loading.tables.spellings import with_plain_ages
 from pydemo.loading.tables.strays import refuse_strays
 from pydemo.loading.tables.stub import Stub, read_stub

@@ -165,10 +165,10 @@ def _by_age(
     starts, by_age = _FORMATS[code], dict(zip(_AGES, amounts[1:25], strict=True))
     for age in by_age.keys() - set(starts):
         if (by_age[age] > 0).any():
+            where = sheet.locate(int(block.rows[np.argmax(by_age[age] > 0)]))
             raise Error(
-                f"{sheet.locate(int(block.rows[np.argmax(by_age[age] > 0)]))}: Frmat 0{code} has no "
-                f"group from age {age}, but the row has a figure there. Correct one, or leave the "
-                "row out with --where."
+                f"{where}: Frmat 0{code} has no group from age {age}, but the row has a figure "
+                "there. Correct one, or leave the row out with --where."
             )
     ends = [f"-{age - 1}" for age in starts[1:]] + ["+"]
     columns = {f"{age}{end}": by_age[age] for age, end in zip(starts, ends, strict=False)}

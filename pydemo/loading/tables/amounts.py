@@ -114,6 +114,7 @@ def _one_for_each_meaning(sheet: Sheet, found: list[Column]) -> list[Column]:
     for what, rivals in meanings.items():
         rank = min(own.heading.rank for own in rivals)
         best = [own for own in rivals if own.heading.rank == rank]
+        best = best[:1] if best[0].heading.is_ratio else best  # it will be set aside
         best = [own for own in best if any(own.sample)] or best[:1]
         is_at_odds = any(
             len({*cells} - {""}) > 1 for cells in zip(*(o.sample for o in best), strict=True)

@@ -99,9 +99,10 @@ class _Grid:
             cells = [row[at] for at in self._numeric if at < len(row)]
             texts = [c for c in cells if not (is_amount(c) or is_missing(c) or age_or_none(c))]
             is_data = self._is_full(row) and len(_numbers(cells)) > len(texts)
-            if is_data and not (self._heads_columns(row, is_headed) or _is_numbering(head, number)):
-                if is_headed or not any(map(self._names_columns, head[number + 1 : number + 12])):
-                    return number
+            is_data = is_data and not self._heads_columns(row, is_headed)
+            is_early = not is_headed and any(map(self._names_columns, head[number + 1 :][:11]))
+            if is_data and not (is_early or _is_numbering(head, number)):
+                return number
             is_headed = is_headed or (
                 self._is_full(row) and (self._names_columns(row) or len(_numbers(row)) > 1)
             )

@@ -49,7 +49,8 @@ class Title:
         text = scale_and_day(self._own_time)[1]
         month = pattern("january", "june", "july", "december", "other_months")
         part = pattern("week", "quarter", "half")
-        forms = rf"(?<!\d )(?<!\d\. ){month}(?:\W+(?:\w+ )?{month})?\W+{_YEAR}|{part} \d+|\d\w*\.? {part}"
+        forms = rf"(?<!\d )(?<!\d\. ){month}(?:\W+(?:\w+ )?{month})?\W+{_YEAR}"
+        forms += rf"|{part} \d+|\d\w*\.? {part}"
         found = re.search(rf"{forms}|\b[qh][1-4] {_YEAR}|{_YEAR} ?[qh][1-4]\b", text)
         is_whole = found and mentioned(found[0], "january", "december") == ["january", "december"]
         return found[0] if found and not (is_whole or mentioned(text, "twelve_months")) else None

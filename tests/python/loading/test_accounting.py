@@ -1,4 +1,4 @@
-"""Columns that are no field: picked, added up, counted, or asked about. All questions come at once."""
+"""Columns that are no field: picked, added up, counted, or asked about in one message."""
 
 import random
 import shlex
@@ -41,7 +41,7 @@ def monthly(*years, label=lambda year, month: f"{year},{month}", header="year,mo
 
 def test_equal_rows_that_differ_in_an_ignored_column_are_not_one(saved):
     text = table("id,age,deaths", *((n, n % 2, 2) for n in range(6)))
-    with pytest.raises(pydemo.Error, match="line 4: figures differ only in id.*--sum-over id"):
+    with pytest.raises(pydemo.Error, match=r"line 4: figures differ only in id.*--sum-over id"):
         saved(text, **PLACE)
     assert saved(text, sum_over=("id",), **PLACE) == {KEY: {0: 6, 1: 6}}
 

@@ -249,11 +249,19 @@ def test_every_kind_of_file_in_an_hmd_archive(sample):
 
 def test_every_kind_of_file_in_an_hfd_archive(sample):
     others = {
-        "asfrRR": "Year Age ASFR", "exposRR": "Year Age Exposure", "tfrRR": "Year TFR TFR40",
-        "exposTR": "Year Age Cohort Exposure", "exposRRpa": "Year Age E0x E1x", "mi": "Year Age m1x",
-        "birthsVH": "Cohort Age Total", "birthsVV": "Year ARDY Cohort Total", "cbrRR": "Year CBR",
-        "pft": "Year x w0x m1x q1x l0x b1x L0x", "cft": "Cohort x b1x l0x m1x q1x", "mabVH": "Cohort CMAB",
-    }  # fmt: skip
+        "asfrRR": "Year Age ASFR",
+        "exposRR": "Year Age Exposure",
+        "tfrRR": "Year TFR TFR40",
+        "exposTR": "Year Age Cohort Exposure",
+        "exposRRpa": "Year Age E0x E1x",
+        "mi": "Year Age m1x",
+        "birthsVH": "Cohort Age Total",
+        "birthsVV": "Year ARDY Cohort Total",
+        "cbrRR": "Year CBR",
+        "pft": "Year x w0x m1x q1x l0x b1x L0x",
+        "cft": "Cohort x b1x l0x m1x q1x",
+        "mabVH": "Cohort CMAB",
+    }
     members = {
         f"{name}.txt": f"Cohort or year of births\nLast modified: 01/01/2020\nCode {header}\nUTO"
         + " 20" * len(header.split())
@@ -293,25 +301,53 @@ def eurostat(dimensions, *rows):
     [
         ("demo_magec", eurostat("unit", ("NR", ": @C", "7 p|N")), {}, {"deaths": [None, 7]}),
         ("demo_r_pjangrp3", eurostat("unit", ("THS", 1, 2)), {}, {"population_jan1": [1000, 2000]}),
-        ("demo_fagec", eurostat("indic_de", ("MAR", 1, 2), ("LBIRTH", 3, 4)), {}, {"births": [3, 4]}),
-        ("demo_mlifetable", eurostat("indic_de", ("LIFEXP", 70, 69), ("DEATHRATE", 0.01, 0.02)), {}, {"mx": [0.01, 0.02]}),
+        (
+            "demo_fagec",
+            eurostat("indic_de", ("MAR", 1, 2), ("LBIRTH", 3, 4)),
+            {},
+            {"births": [3, 4]},
+        ),
+        (
+            "demo_mlifetable",
+            eurostat("indic_de", ("LIFEXP", 70, 69), ("DEATHRATE", 0.01, 0.02)),
+            {},
+            {"mx": [0.01, 0.02]},
+        ),
         ("hlth_cd_acdr2", eurostat("unit", ("RT", 500, 20)), {}, {"mx": [0.005, 0.0002]}),
         ("other", eurostat("unit", ("P_THAB", 5, 2)), {"measure": "mx"}, {"mx": [0.005, 0.002]}),
-        ("other", eurostat("unit", ("RT", 5, 2)), {"measure": "mx", "per": 1000}, {"mx": [0.005, 0.002]}),
         (
-            "hlth_silc_12", eurostat("unit,lev_limit", ("PC,SEV", 1, 2), ("PC,SM_SEV", 5, 30)),
-            {"where": {"lev_limit": ("SM_SEV",)}}, {"prevalence": [0.05, 0.3]},
+            "other",
+            eurostat("unit", ("RT", 5, 2)),
+            {"measure": "mx", "per": 1000},
+            {"mx": [0.005, 0.002]},
         ),
         (
-            "demo_magec", eurostat("unit,marsta", ("NR,SIN", 1, 2), ("NR,MAR", 0, 5)),
-            {"sum_over": ("marsta",)}, {"deaths": [1, 7]},
+            "hlth_silc_12",
+            eurostat("unit,lev_limit", ("PC,SEV", 1, 2), ("PC,SM_SEV", 5, 30)),
+            {"where": {"lev_limit": ("SM_SEV",)}},
+            {"prevalence": [0.05, 0.3]},
         ),
         (
-            "hlth_cd_aro", eurostat("icd10", ("A-R_V-Y", 9, 9), ("C", 3, 4), ("C33_C34", 1, 2), ("ACC", 2, 2), ("W00-W19", 1, 1)),
-            {}, {"deaths": [9, 9], "deaths of C": [3, 4], "deaths of ACC": [2, 2]},
+            "demo_magec",
+            eurostat("unit,marsta", ("NR,SIN", 1, 2), ("NR,MAR", 0, 5)),
+            {"sum_over": ("marsta",)},
+            {"deaths": [1, 7]},
+        ),
+        (
+            "hlth_cd_aro",
+            eurostat(
+                "icd10",
+                ("A-R_V-Y", 9, 9),
+                ("C", 3, 4),
+                ("C33_C34", 1, 2),
+                ("ACC", 2, 2),
+                ("W00-W19", 1, 1),
+            ),
+            {},
+            {"deaths": [9, 9], "deaths of C": [3, 4], "deaths of ACC": [2, 2]},
         ),
     ],
-)  # fmt: skip
+)
 def test_eurostat_tables(sample, name, text, options, expected):
     found = sample(f"estat_{name}.tsv", text, **options)
     assert found == {
@@ -466,7 +502,8 @@ def test_statcan(sample):
     french = "PÉRIODE DE RÉFÉRENCE;GÉO;Sexe;Groupe d'âge;FACTEUR SCALAIRE;VALEUR\n"
     found = sample("17100005.csv", french + "2000;Utopia;Hommes;0 an;milliers;1.5")
     assert found == {"Utopia/2000/male population": {0: 1500}}
-    displayed = 'Deaths 1 2\n"Table: 13-10-0709-01"\n\nGeography 3,Utopia 4\nSex,Males\nAge,2000\n0 years,1\n'
+    displayed = 'Deaths 1 2\n"Table: 13-10-0709-01"\n\nGeography 3,Utopia 4\n'
+    displayed += "Sex,Males\nAge,2000\n0 years,1\n"
     assert sample("a.csv", displayed) == {"Utopia/2000/male deaths": {0: 1}}
     with pytest.raises(pydemo.Error, match="July to June"):
         sample("statcan.csv", samples.STATCAN.replace("2000,", "2000/2001,"))

@@ -42,20 +42,30 @@ LAYOUTS = {
     "headings in the middle": "2019\n|||Males|||Females|\nAge||low|Deaths|high|low|Deaths|high\n"
     "0||1|11|99|1|21|99\n1-4||2|12|99|2|22|99\n5+||3|13|99|3|23|99\n",
     "sex ratio and notes": "Deaths in 2019\nAge|Male|Female|Sex ratio\n0|11|21|52\n1-4|12|22|55\n"
-    "5+|13|23|57\nMedian age|3|3|\n\nFootnotes:\n1|Deaths of residents only, by date of death.\n2|Revised.",
-    "sections by sex": "Deaths, 2019\nAge|Number\nMales\n0|11\n1-4|12\n5+|13\n\nFemales\n0|21\n1-4|22\n5+|23",
+    "5+|13|23|57\nMedian age|3|3|\n\nFootnotes:\n1|Deaths of residents only, by date of death.\n"
+    "2|Revised.",
+    "sections by sex": "Deaths, 2019\nAge|Number\nMales\n0|11\n1-4|12\n5+|13\n\nFemales\n0|21\n"
+    "1-4|22\n5+|23",
     "sections with totals": "Deaths, 2019\nSex and age|Number\nMales|36\n0|11\n1-4|12\n5+|13\n"
     "Females|66\n0|21\n1-4|22\n5+|23",
-    "sections over the numbers": "Age|2019\n|Deaths, males\n0|11\n1-4|12\n5+|13\n|Deaths, females\n0|21\n1-4|22\n5+|23",
+    "sections over the numbers": "Age|2019\n|Deaths, males\n0|11\n1-4|12\n5+|13\n"
+    "|Deaths, females\n0|21\n1-4|22\n5+|23",
     "one table below another": "Table 1. Males, 2019\nAge|Deaths\n0|11\n1-4|12\n5+|13\n\n"
     "Table 2. Females, 2019\nAge|Deaths\n0|21\n1-4|22\n5+|23",
-    "a staircase": "Deaths\n|||\n|||Number\n2019\n|Men\n||0|11\n||1-4|12\n||5+|13\n|Women\n||0|21\n||1-4|22\n||5+|23",
-    "an outline": "Year|Sex|Age|Deaths\n2019|Men|0|11\n||1-4|12\n||5+|13\n|Women|0|21\n||1-4|22\n||5+|23",
-    "side by side": "Deaths 2019\nMales|||Females|\nAge|Number||Age|Number\n0|11||0|21\n1-4|12||1-4|22\n5+|13||5+|23",
-    "continued at the right": "Deaths 2019\nAge|Men|Women|Age|Men|Women\n0|11|21|5+|13|23\n1-4|12|22|||",
-    "ages across": "Deaths\nYear|Sex|All ages|Under 1|1-4|over 4\n2019|M|36|11|12|13\n2019|F|66|21|22|23",
-    "sexes and ages across": "Deaths\n|Males|||Females||\nYear|0|1-4|5+|0|1-4|5+\n2019|11|12|13|21|22|23",
-    "sex and age in one heading": "year|deaths_m_0|deaths_m_1_4|deaths_m_5plus|deaths_f_0|deaths_f_1_4|deaths_f_5plus\n"
+    "a staircase": "Deaths\n|||\n|||Number\n2019\n|Men\n||0|11\n||1-4|12\n||5+|13\n|Women\n"
+    "||0|21\n||1-4|22\n||5+|23",
+    "an outline": "Year|Sex|Age|Deaths\n2019|Men|0|11\n||1-4|12\n||5+|13\n|Women|0|21\n"
+    "||1-4|22\n||5+|23",
+    "side by side": "Deaths 2019\nMales|||Females|\nAge|Number||Age|Number\n0|11||0|21\n"
+    "1-4|12||1-4|22\n5+|13||5+|23",
+    "continued at the right": "Deaths 2019\nAge|Men|Women|Age|Men|Women\n0|11|21|5+|13|23\n"
+    "1-4|12|22|||",
+    "ages across": "Deaths\nYear|Sex|All ages|Under 1|1-4|over 4\n2019|M|36|11|12|13\n"
+    "2019|F|66|21|22|23",
+    "sexes and ages across": "Deaths\n|Males|||Females||\nYear|0|1-4|5+|0|1-4|5+\n"
+    "2019|11|12|13|21|22|23",
+    "sex and age in one heading": "year|deaths_m_0|deaths_m_1_4|deaths_m_5plus|deaths_f_0|"
+    "deaths_f_1_4|deaths_f_5plus\n"
     "2019|11|12|13|21|22|23",
     "sex and age in one label": "Group|Year|Deaths\n"
     + "".join(
@@ -78,7 +88,8 @@ LAYOUTS = {
         start="2019|",
     ),
     "ends that are the next start": "Deaths 2019\nAge|Male|Female\n0-1|11|21\n1-4|12|22\n5+|13|23",
-    "days within the first year": "Deaths 2019\nAge|Male|Female\n0|11|21\n0-27 days|7|9\n1-4|12|22\n5+|13|23",
+    "days within the first year": "Deaths 2019\nAge|Male|Female\n0|11|21\n0-27 days|7|9\n"
+    "1-4|12|22\n5+|13|23",
     "flags on the numbers": "Deaths 2019\nAge|Male|Female\n0|11 p|21*\n1-4|12 (e)|22\n5+|13|23",
     "measures in rows": "Indicator|Unit|Year|Sex|Age|Value\n"
     + by_sex("M", "F", PLAIN, start="Deaths|Number|2019|")
@@ -97,20 +108,55 @@ LAYOUTS = {
     "0|11|21|1|2\n1-4|12|22|1|2\n5+|13|23|1|2",
 }
 LANGUAGES = {
-    "german": ("Jahr|Geschlecht|Altersgruppen|Gestorbene", "männlich", "weiblich", "unter 1 Jahr|1 bis unter 5 Jahre|5 Jahre und mehr"),
-    "french": ("Année|Sexe|Groupe d'âge|Décès", "Hommes", "Femmes", "Moins d'un an|De 1 à 4 ans|5 ans ou plus"),
-    "spanish": ("Periodo|Sexo|Edad|Defunciones", "Varones", "Mujeres", "Menores de un año|De 1 a 4 años|5 y mas años"),
-    "italian": ("Anno|Sesso|Classe di età|Morti", "maschi", "femmine", "0 anni|1-4 anni|5 anni e più"),
-    "portuguese": ("Ano|Sexo|Faixa etária|Óbitos", "Homens", "Mulheres", "Menos de 1 ano|1 a 4 anos|5 anos ou mais"),
-    "dutch": ("Perioden|Geslacht|Leeftijd|Overledenen (aantal)", "Mannen", "Vrouwen", "0 jaar|1 tot 5 jaar|5 jaar of ouder"),
+    "german": (
+        "Jahr|Geschlecht|Altersgruppen|Gestorbene",
+        "männlich",
+        "weiblich",
+        "unter 1 Jahr|1 bis unter 5 Jahre|5 Jahre und mehr",
+    ),
+    "french": (
+        "Année|Sexe|Groupe d'âge|Décès",
+        "Hommes",
+        "Femmes",
+        "Moins d'un an|De 1 à 4 ans|5 ans ou plus",
+    ),
+    "spanish": (
+        "Periodo|Sexo|Edad|Defunciones",
+        "Varones",
+        "Mujeres",
+        "Menores de un año|De 1 a 4 años|5 y mas años",
+    ),
+    "italian": (
+        "Anno|Sesso|Classe di età|Morti",
+        "maschi",
+        "femmine",
+        "0 anni|1-4 anni|5 anni e più",
+    ),
+    "portuguese": (
+        "Ano|Sexo|Faixa etária|Óbitos",
+        "Homens",
+        "Mulheres",
+        "Menos de 1 ano|1 a 4 anos|5 anos ou mais",
+    ),
+    "dutch": (
+        "Perioden|Geslacht|Leeftijd|Overledenen (aantal)",
+        "Mannen",
+        "Vrouwen",
+        "0 jaar|1 tot 5 jaar|5 jaar of ouder",
+    ),
     "swedish": ("år|kön|ålder|Döda", "män", "kvinnor", "0 år|1-4 år|5+ år"),
     "danish": ("tid|køn|alder|Døde", "Mænd", "Kvinder", "0 år|1-4 år|5 år og derover"),
     "norwegian": ("år|kjønn|alder|Døde", "Menn", "Kvinner", "0 år|1-4 år|5 år eller eldre"),
     "finnish": ("Vuosi|Sukupuoli|Ikä|Kuolleet", "Miehet", "Naiset", "0|1 - 4|5+"),
     "icelandic": ("Ár|Kyn|Aldur|Dánir", "Karlar", "Konur", "Á 1. ári|1-4 ára|5 ára og eldri"),
     "bulgarian": ("Година|Пол|Възраст|Умрели", "Мъже", "Жени", "под 1 година|1 - 4|5 и повече"),
-    "russian": ("Год|Пол|Возраст|Число умерших", "мужчины", "женщины", "до 1 года|1–4|5 лет и старше"),
-}  # fmt: skip
+    "russian": (
+        "Год|Пол|Возраст|Число умерших",
+        "мужчины",
+        "женщины",
+        "до 1 года|1–4|5 лет и старше",
+    ),
+}
 
 
 @pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
@@ -255,7 +301,7 @@ def test_each_row_has_its_own_scale(saved):
 
 def test_a_life_table_with_words_over_its_symbols(saved):
     text = """Table 2. Life table for males: Utopia, 2019
-|Probability of dying between ages x and x + 1|Number surviving to age x|Number dying between ages x and x + 1|Person-years lived
+|Probability of dying between ages x and x + 1|Number surviving|Number dying|Person-years lived
 Age (years)|qx|lx|dx|Lx
 0–1|0.1|100,000|10,000|92,000
 1–2|0.2|90,000|18,000|81,000
