@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -201,6 +201,18 @@ def _age_group(label: str) -> AgeGroup | None:
 
 def age_or_none(label: str) -> AgeGroup | None:
     return _age_group(label) if len(label) < 80 else None
+
+
+def longest_run(groups: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Of groups from an age up to another, the most that follow on without a gap.
+
+    One that reaches the open group goes first, unless it has under half as many.
+    """
+    runs: dict[int, list[tuple[int, int]]] = {}
+    for start, end in sorted(groups):
+        runs[end] = max(runs.get(end, []), [*runs.get(start, []), (start, end)], key=len)
+    longest = max(runs.values(), key=len, default=[])
+    return runs[OPEN] if 2 * len(runs.get(OPEN, [])) > len(longest) else longest
 
 
 def parse_age(label: str) -> AgeGroup:

@@ -14,7 +14,7 @@ from pydemo.loading.questions import UnclearError, ask, some_of
 from pydemo.loading.sources.sheet import Integers, Labels, Mask
 from pydemo.loading.tables.fields import is_country
 from pydemo.loading.tables.headings import hints
-from pydemo.loading.words import mentioned
+from pydemo.loading.words import is_listed, mentioned
 
 _MOST_ROWS = 200_000  # that are searched for the column which tells them apart
 
@@ -87,15 +87,20 @@ def _deciding(block: Block, groups: Groups, others: list[str], rows: Integers) -
     def told_apart(keys: list[str]) -> int:
         return len(Groups.of([base, *(columns[key] for key in keys)], len(rows)))
 
-    def fineness(key: str) -> tuple[int, float]:
+    def fineness(key: str) -> tuple[int, bool, float]:
+        """Of twins, the code goes first, and the name last."""
         names = columns[key].names
-        return len(names), -sum(map(len, names)) / len(names)  # of twins, the code goes first
+        return len(names), not _is_name(key), -sum(map(len, names)) / len(names)
 
     most, needed = told_apart(others), list(others)
     for key in sorted(others, key=fineness, reverse=True):
         if told_apart([own for own in needed if own != key]) == most:
             needed.remove(key)
     return needed
+
+
+def _is_name(key: str) -> bool:
+    return is_listed(title_of(key), "name")
 
 
 def _settled(
@@ -157,7 +162,7 @@ def _question(
     elif (
         "area" in lacks
         and "origin" not in hinted
-        and (len(names) > 7 or any(map(is_country, names)))
+        and (len(names) > 7 or _is_name(key) or any(map(is_country, names)))
     ):
         answer = Setting("map", "area", title)
     elif "sex" in lacks and len(names) <= 3 and set(names) <= set("01239"):

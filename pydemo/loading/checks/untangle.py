@@ -15,6 +15,7 @@ from pydemo.loading.labels import (
     UNKNOWN_AGE,
     UNSTATED,
     is_calendar_period,
+    longest_run,
 )
 from pydemo.loading.options import COUNTS, EVENTS, Setting
 from pydemo.loading.questions import ask
@@ -23,6 +24,8 @@ from pydemo.loading.tables.fields import is_country
 
 # An open class of unstated start that follows a younger age is from an extract with ages left out.
 _LOWEST_OPEN_AGE = 70
+
+_FULL_RUN = 10
 
 _Groups = dict[tuple[int, int], Cell]
 
@@ -110,6 +113,15 @@ def _place_open_class(key: Key, groups: _Groups, cell: Cell, origins: Origins) -
 def _finest(key: Key, groups: _Groups, origins: Origins) -> list[Cell]:
     """Without subtotals, and without the blanks that a table has in another measure's rows."""
     valued = {bounds: cell for bounds, cell in groups.items() if not math.isnan(cell.amount)}
+    if (
+        len(run := longest_run(valued)) >= _FULL_RUN
+        and run[-1][1] == OPEN
+        and run[0][0] == min(valued)[0]
+    ):
+        edges = {edge for bounds in run for edge in bounds}
+        for bounds in [own for own in valued if not edges.issuperset(own)]:
+            sentence = "Set aside age groups that cut across a full run of others: {times}."
+            origins.tally(valued.pop(bounds).spot, sentence)
     for bounds in sorted(valued, key=lambda bounds: (bounds[0] - bounds[1], bounds)):
         if bounds[1] - bounds[0] > 1 and (parts := _parts(valued, *bounds)):
             subtotal = valued.pop(bounds)

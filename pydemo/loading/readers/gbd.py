@@ -6,7 +6,7 @@ import numpy as np
 
 from pydemo.loading.form import Block, Reading, extra
 from pydemo.loading.groups import Groups
-from pydemo.loading.labels import ALL_AGES, OLDEST, OPEN, age_or_none, folded, words
+from pydemo.loading.labels import ALL_AGES, OLDEST, OPEN, age_or_none, folded, longest_run, words
 from pydemo.loading.meanings import is_all_causes
 from pydemo.loading.options import Options
 from pydemo.loading.questions import NoTableError, some_of
@@ -122,19 +122,13 @@ def _told_apart(names: Labels, ids: Labels) -> Labels:
 def _usual_ages(block: Block, notes: list[str]) -> Block:
     """Of groups that overlap, the run without gaps that has most of them."""
     ages = block.labels["age"].renamed(lambda age: re.sub(r"(?i)^12.23 months$", "1-1", age))
-    groups = {name: age_or_none(name) for name in ages.names}
-    runs: dict[int, list[str]] = {}
-    for name, group in sorted(
-        (own for own in groups.items() if own[1]), key=lambda own: own[1] or (0, 0)
-    ):
-        if group and group.age <= OLDEST:
-            end = OPEN if group.width == OPEN else group.age + max(group.width, 1)
-            runs[end] = max(runs.get(end, []), [*runs.get(group.age, []), name], key=len)
-    best = max(runs.values(), key=lambda run: (len(run), run is runs.get(OPEN)), default=[])
-    best = runs[OPEN] if len(runs.get(OPEN, [])) * 2 > len(best) else best
-    aside = [
-        name for name, group in groups.items() if group and group.age <= OLDEST and name not in best
-    ]
+    bounds = {
+        name: (group.age, min(group.age + max(group.width, 1), OPEN))
+        for name in ages.names
+        if (group := age_or_none(name)) and group.age <= OLDEST
+    }
+    run = longest_run(bounds.values())
+    aside = [name for name, own in bounds.items() if own not in run]
     if aside:
         notes.append(f"Set aside ages that overlap finer ones: {some_of(aside)}.")
     block = Block(block.labels | {"age": ages}, block.amounts, block.rows)

@@ -23,6 +23,7 @@ from pydemo.loading.tables.sorting import sort_columns
 from pydemo.loading.tables.spellings import with_plain_ages
 from pydemo.loading.tables.strays import refuse_strays
 from pydemo.loading.tables.stub import Stub, read_stub
+from pydemo.loading.tables.titles import Title
 from pydemo.loading.tables.years import years_and_parts
 
 
@@ -84,7 +85,8 @@ def _blocks(
         *options.values.values(),
     }:
         raise no_age(sheet, columns, stub)
-    meanings = Measures(sheet, context.title, options, reading.notes).of_cells(kept, kinds)
+    title = context.title if context.title.measures() else Title((*context.lines, *stub.subjects()))
+    meanings = Measures(sheet, title, options, reading.notes).of_cells(kept, kinds)
     measures = _column_measures(meanings)
     kept = [column for column in kept if column.position in measures]
     _name_columns(reading, columns, kept, measures, kinds)

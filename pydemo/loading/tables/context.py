@@ -43,6 +43,9 @@ class Context:
         role = mapped(SHEET, options) if self.sheet.tab else None
         if role in FIELDS and role not in block.labels:
             found[role] = self.sheet.tab
+        is_lacking = "area" not in {*block.labels, *found, *options.values}
+        if is_lacking and (area := self.title.stated("area")):
+            found["area"] = area
         name = Title((self.sheet.file_name.replace("_", " ").rpartition(".")[0],))
         tab = Title((self.sheet.tab.replace("_", " "),))
         is_by_title = "year" not in {*block.labels, *options.values}

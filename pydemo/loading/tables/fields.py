@@ -175,10 +175,19 @@ def _is_given(
     """A weak claim gives way to the header, and mostly to an option."""
     if name in wide or (name == "age" and "mother_age" in fields) or not dimension.names:
         return True
+    if name == "area" and _names_no_place(dimension):
+        return True
     if name == "cause":  # such as the revision of the ICD
         return len(dimension.names) == 1 and not mentioned(dimension.names[0], "all_causes")
     is_one = len(dimension.names) == 1 or any(map(is_total, dimension.names))
     return name in options.values and name != "sex" and (is_one or rank >= BY_VALUES)
+
+
+def _names_no_place(dimension: Dimension) -> bool:
+    """Its labels are such as urban and rural, or Country and Region."""
+    names = [own for own in dimension.names[:_MOST_LABELS] if not is_total(own)]
+    are_kinds = 0 < len(names) < 10 and any(is_listed(own, "kind_of_area") for own in names)
+    return are_kinds or (0 < len(names) < 4 and all(mentioned(own, "residence") for own in names))
 
 
 def _best(

@@ -1,15 +1,23 @@
 """Where the data of a grid begin, and which of the rows above them are header and which title."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from pydemo.loading.dates import parts_of
-from pydemo.loading.labels import OLDEST, age_or_none, is_calendar_period, is_total, sex_or_none
+from pydemo.loading.labels import (
+    ALL_AGES,
+    OLDEST,
+    age_or_none,
+    is_calendar_period,
+    sex_or_none,
+)
 from pydemo.loading.options import Options
 from pydemo.loading.sources.numbers import is_amount, is_missing
 from pydemo.loading.sources.sheet import Sheet
-from pydemo.loading.tables.headings import heading_of, hints
+from pydemo.loading.tables.headings import MEASURE_WORDS, heading_of, hints
+from pydemo.loading.words import mentioned
 
 _MOST_LEVELS = 12
 _LONGEST_CAPTION = 60
@@ -41,8 +49,19 @@ def find_header(sheet: Sheet, options: Options) -> Header:
         width = max(width_of(head[rows[0]]), min(width, len(head[rows[0]])))
     levels = [(head[row] + [""] * width)[:width] for row in rows if not _is_numbering(head, row)]
     first = rows[-1] + 1 if rows else data
-    title = [sheet.line(row) for row in range(first) if row not in rows]
+    title = [as_statement(head[row]) or sheet.line(row) for row in range(first) if row not in rows]
     return Header(levels, first, width, list(filter(None, title)))
+
+
+def as_statement(cells: Iterable[str]) -> str:
+    """`Sex: Total`, from two cells of which the first names a field."""
+    filled = [cell for cell in cells if cell]
+    is_pair = len(filled) == 2 and {"area", "sex"} & {*hints(filled[0])} and len(filled[0]) < 40
+    return (
+        f"{filled[0].rstrip(' :')}: {filled[1]}"
+        if is_pair and not mentioned(filled[0], *MEASURE_WORDS)
+        else ""
+    )
 
 
 def _numbers(row: list[str]) -> list[str]:
@@ -66,6 +85,15 @@ def _is_numbering(head: list[list[str]], row: int) -> bool:
     return is_headed and not is_data and bool(below)
 
 
+def _are_alike(one: list[str], two: list[str]) -> bool:
+    same = sum(bool(a) and a == b for a, b in zip(one, two, strict=False))
+    return 2 * same > len(one) and bool(_numbers(one)) and bool(_numbers(two))
+
+
+def _is_age(cell: str) -> bool:
+    return (age_or_none(cell) or ALL_AGES) != ALL_AGES
+
+
 def _is_label(cell: str) -> bool:
     return bool(age_or_none(cell) or sex_or_none(cell) or is_calendar_period(cell))
 
@@ -75,6 +103,7 @@ class _Grid:
 
     def __init__(self, head: list[list[str]], options: Options) -> None:
         self._head, self._options = head, options
+        self._alike = [row for pair in pairwise(head) if _are_alike(*pair) for row in pair]
         widths = Counter(width for row in head if _numbers(row) and (width := width_of(row)) > 1)
         self._width = max(widths, key=lambda width: (widths[width], width), default=0)
         full = [row for row in head if self._is_full(row)]
@@ -91,7 +120,9 @@ class _Grid:
         return len({own.name for cell in row if (own := heading_of(cell, self._options))} - {None})
 
     def _names_columns(self, row: list[str]) -> bool:
-        return self.names(row) > 1 and any(map(self._is_field, row))
+        """Words such as Sex and Year may also be labels, which then stand in row after row."""
+        is_named = self.names(row) > 1 and any(map(self._is_field, row))
+        return is_named and not any(row is own for own in self._alike)
 
     def first_data_row(self) -> int:
         head, is_headed = self._head, False
@@ -131,7 +162,7 @@ class _Grid:
             self._is_field(cell) or (hints(cell) and not _is_label(cell)) for cell in stub
         )
         is_long = is_run and len(set(numbers)) > 2 and not is_headed
-        is_of_age = any(age_or_none(cell) and not is_total(cell) for cell in stub)
+        is_of_age = any(map(_is_age, stub))
         return not stub or ((is_named or is_long) and not is_of_age)
 
     def header_rows(self, data: int) -> list[int]:
@@ -171,7 +202,7 @@ class _Grid:
         values = self._values([]) if self._numeric else filled
         beyond = [row[at] for at in filled if at >= min(values, default=0)]
         is_row = any(
-            age_or_none(cell) and not is_total(cell) and age_or_none(own)
+            _is_age(cell) and age_or_none(own)
             for cell, own in zip(row[: max(1, min(values, default=0))], first, strict=False)
         )
         is_row = is_row or (_is_label(row[0]) and all(map(is_missing, beyond)) if row else False)
@@ -192,6 +223,8 @@ class _Grid:
         rows = [number for number in rows if not _is_numbering(self._head, number)]
         if not rows:
             return True
+        if as_statement(row) and (gap or row[0].endswith(":")):
+            return False
         stacks = [self._stack(rows, at) for at in values]
         is_wanting = len(set(stacks)) < len(stacks) or not all(map(any, stacks))
         names_stub = any(

@@ -36,7 +36,9 @@ _PARTS_OF_YEAR = dict.fromkeys(("month", "week", "quarter", "half"), "part_of_ye
 _BY_SPELLING = {spelled(name): name for name in NAMES}
 
 # Capitals tell Dx, the deaths, from a life table's dx, and Lx from lx. Ex may be anything.
-_SYMBOL = re.compile(r"(?<![^\W_])n?([lLdDqQpmMaeET]) ?(?:_?x|\( ?[xX](?: ?, ?\w)? ?\))(?![^\W_])")
+_SYMBOL = re.compile(
+    r"(?<![^\W_])n?([lLdDqQpmMaeET]) ?(?:_?x|\( ?[xX](?: ?, ?[\w+]{1,3})? ?\))(?![^\W_])"
+)
 _SYMBOLS = {"D": "deaths", "T": "Tx", "E": None, "L": UNREAD, "d": UNREAD, "p": UNREAD}
 _BIG = {"thousand": 1000, "million": 1_000_000}
 
@@ -226,10 +228,11 @@ def _parts(tokens: list[str]) -> Iterator[tuple[str, Heading | None]]:
 def _compound(text: str) -> Heading:
     """A heading such as `deaths_male_2010` or `Population (thousands)`."""
     heading, text = scale_and_day(text)
+    text = re.sub(r"\bx ?\+ ?\w\b", "x", text)  # the end of any interval, and no age
     text = re.sub(r"\b(in )?years\b(?= *\))(?<!\d years)|\bin years$", " ", text, flags=re.I)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_])\.?(?=\d)|(?<=\d{4})(?=[^\W\d_])", " ", text)
     text = re.sub(r"(?<!\d)_|_(?!\d)|(?<=\d{4})_(?!\d{4})|(?<!\d{4})_(?=\d{4})", " ", text)
-    tokens = re.sub(r"[()\[\],:;|]|(?<=[^\W\d_])[-./'’](?=[^\W\d_])", " ", text).split()
+    tokens = re.sub(r"[()\[\],:;|!]|(?<=[^\W\d_])[-./'’](?=[^\W\d_])", " ", text).split()
     rest, fields, ages = [], [], ""
     for words, part in _parts(tokens):
         if part is None:

@@ -76,7 +76,8 @@ def _are_records(columns: Columns, has_amounts: bool) -> bool:
 
 
 def no_age(sheet: Sheet, columns: Columns, stub: Stub) -> Error:
-    text = f"{sheet.name} has no age. {_listing(columns)}; name one with --map THEIRS=age."
+    text = f"{sheet.name} has no age, and only figures by age can be loaded. {_listing(columns)}; "
+    text += "name one with --map THEIRS=age."
     shares = {own.title: _share_of_ages(own.names) + ("age" in own.hints) for own in stub.unused}
     shares |= {own.title: _share_of_ages(own.values) - 0.1 for own in columns.numbers[:-1]}
     best = max(shares, key=shares.__getitem__, default="")
@@ -86,7 +87,9 @@ def no_age(sheet: Sheet, columns: Columns, stub: Stub) -> Error:
 
 
 def _share_of_ages(labels: list[str]) -> float:
-    return sum(map(bool, map(age_or_none, set(labels)))) / max(3, len(set(labels)))
+    """A few bare numbers are as likely the codes of anything else."""
+    fewest = 12 if all(own.isdigit() for own in labels) else 3
+    return sum(map(bool, map(age_or_none, set(labels)))) / max(fewest, len(set(labels)))
 
 
 def require_ages(sheet: Sheet, columns: Columns, stub: Stub, block: Block) -> Block:

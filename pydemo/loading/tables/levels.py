@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pydemo.loading.labels import age_or_none
-from pydemo.loading.options import FIELDS, Options
+from pydemo.loading.options import FIELDS, MEASURES, Options
 from pydemo.loading.tables.columns import LEVEL, Columns, by_user, runs_as_ages
 from pydemo.loading.tables.header import Header
 from pydemo.loading.tables.headings import (
@@ -62,6 +62,8 @@ def read_levels(header: Header, columns: Columns, options: Options) -> None:
             column.heading = replace(heading, name=name_kept, rest="").below(column.heading)
     for column in columns.numbers:
         if (given := by_user(column, options)) is not None:
+            if several and given.name in MEASURES and not given.labels:
+                given = replace(given, labels=column.heading.labels)
             column.heading, column.rests, column.is_understood = given, {}, True
     if columns.numbers:  # a corner cell that names no column, such as Males or 2019
         corners = (cell for own in columns.labels for cell in own.stack if understand(cell).labels)

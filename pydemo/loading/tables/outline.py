@@ -59,7 +59,7 @@ def sections(
             labels = {"sex": text} if is_total_sex and is_total(text) else _labels(text)
             for kind, label in labels.items():
                 starts.setdefault((kind, 0), []).append((index, label))
-            if text not in labels.values():
+            if not any(text.casefold().endswith(own.casefold()) for own in labels.values()):
                 depth = depths[index, position] = depths.get((index, position), -1) + 1
                 starts.setdefault((position, depth), []).append((index, text))
     for (level, _), own in starts.items():
@@ -83,6 +83,8 @@ def _labels(text: str) -> dict[str, str]:
         if fits(text):
             return {name: text}
     title = Title((text,))
+    if area := title.stated("area"):
+        return {"area": area}
     found = {"sex": title.sexes(), "year": title.periods()}
     return {name: own[0] for name, own in found.items() if len(own) == 1}
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import count
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,11 @@ from pydemo.loading.labels import clean, folded
 from pydemo.loading.questions import NoTableError
 from pydemo.loading.sources.numbers import is_amount, is_missing
 from pydemo.loading.sources.sheet import Body, Integers, Mask, Sheet
+from pydemo.loading.tables.header import as_statement
 from pydemo.loading.words import pattern, plain
 
 _TAIL = 300
+_TITLE_ROWS = 15
 _SENTENCE = 30
 
 
@@ -56,7 +58,8 @@ def without_remarks(
         heads = pa.array([level[min(numeric)] for level in header if min(numeric) < len(level)])
         is_valued &= ~np.asarray(pc.is_in(texts, heads.cast(pa.string())), bool)
     doubtful = odd[~is_valued | (odd > last)]
-    keep, remarks, has_ended = np.ones(len(is_keyed), bool), [], False
+    keep, has_ended = np.ones(len(is_keyed), bool), False
+    remarks: list[Remark] = []
     first_cell = _cells(body, np.array([last]))[0].get(0) if is_keyed.any() else None
     rows = dict(zip(doubtful.tolist(), _cells(body, doubtful), strict=True))
     repeats = {index for index, cells in rows.items() if cells and _is_header(cells, header)}
@@ -64,16 +67,24 @@ def without_remarks(
         has_amount = any(is_amount(cells.get(at, "")) for at in numeric)
         is_footer = bool(index > last)
         has_ended = has_ended or (is_footer and _is_note(cells.get(0, "")))
-        is_title = index not in repeats and not has_amount and _leads_to(repeats, rows, index)
+        is_legend = is_footer and bool(remarks) and remarks[-1].is_footer and not has_amount
+        is_legend = is_legend and len(cells.get(0, "")) < 3  # such as `:` or `p`, and its meaning
+        is_title = not has_amount and _leads_to(repeats, rows, index)
+        is_title = is_title and not _is_data(cells, numeric, first_cell, False)
         if index in repeats or not cells:
             keep[index] = False
         elif (
             has_ended
             or is_title
+            or is_legend
             or not (has_amount or _is_data(cells, numeric, first_cell, first < index < last))
         ):
             keep[index] = False
-            own = {min(cells): " ".join(cells.values())} if is_title else cells
+            own = (
+                {min(cells): as_statement(cells.values()) or " ".join(cells.values())}
+                if is_title
+                else cells
+            )
             remarks.append(Remark(int(body.rows[index]), own, is_footer))
     return body.take(keep), remarks
 
@@ -83,9 +94,9 @@ def _is_header(cells: dict[int, str], header: Sequence[list[str]]) -> bool:
 
 
 def _leads_to(repeats: set[int], rows: dict[int, dict[int, str]], index: int) -> bool:
-    """Whether the header comes again after a row, with at most empty rows between."""
-    after = next(number for number in count(index + 1) if rows.get(number, True))
-    return after in repeats
+    """Whether the header comes again after a row, with no data between."""
+    after = takewhile(rows.__contains__, range(index + 1, index + _TITLE_ROWS))
+    return not repeats.isdisjoint(after)
 
 
 def _is_data(

@@ -95,6 +95,11 @@ class Scales:
                 self._reading.notes.append("A footnote speaks of thousands, and is not applied.")
                 return 1
         if not named:
+            if self._reading.sheet.file_name and _looks_like_thousands(measure, amounts):
+                self._reading.notes.append(
+                    f"CHECK: {measure} has one decimal. If it is in thousands, load it again with "
+                    f"--unit {measure}=1000 --replace."
+                )
             return 1
         sizes = {own: 1 if own in EVENTS and len(counts) > 1 else named for own in counts}
         raise ask(
@@ -102,3 +107,10 @@ class Scales:
             f"are in them, as with --unit {counts[0]}={named} or --unit {counts[0]}=1.",
             *(Setting("unit", str(size), own) for own, size in sizes.items()),
         )
+
+
+def _looks_like_thousands(measure: str, amounts: Floats) -> bool:
+    """The mean of two stocks has halves, and an estimate has more decimals."""
+    some = amounts[~np.isnan(amounts)][:1000]
+    is_tenths = np.array_equal(some.round(1), some) and 2 * np.count_nonzero(some % 0.5) > len(some)
+    return measure.startswith("population") and bool(is_tenths)

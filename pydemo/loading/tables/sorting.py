@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 from pydemo.errors import Error
 from pydemo.loading.labels import age_or_none, is_calendar_period, is_total
@@ -43,6 +44,7 @@ def sort_columns(sheet: Sheet, header: Header, options: Options) -> Columns:
     read_levels(header, columns, options)
     _read_descriptions(sheet, columns.numbers)
     _unread_commutation(columns.numbers)
+    _read_capitals(columns.numbers)
     return columns
 
 
@@ -61,6 +63,9 @@ def _own_heading(column: Column, options: Options) -> Heading:
         return given
     headings = [heading_of(cell, options) for cell in reversed(column.stack) if cell]
     fields = [own for own in headings if own.is_field]
+    measures = [own for own in headings if own.name in MEASURES]
+    if column.is_numeric and measures and headings[0].name == "year":
+        return measures[0]  # `years` below ex is its unit
     if fields and (not column.is_numeric or headings[0].is_field or not any(headings[:1])):
         return min(fields, key=lambda own: own.rank)
     return next(filter(None, headings), Heading())
@@ -147,6 +152,25 @@ def _unread_commutation(numbers: list[Column]) -> None:
         for _, column in lettered:
             if column.position >= start and column.heading.rank != MAPPED:
                 column.heading = Heading(UNREAD)
+
+
+def _read_capitals(numbers: list[Column]) -> None:
+    """Beside q, E(x) is life expectancy and S(x) survivors, if their first figures fit."""
+    if not any(column.heading.name == "qx" for column in numbers):
+        return
+    for column in numbers:
+        symbol, first = "".join(column.stack[-1:]).upper(), _plain([*column.values, ""][0])
+        name = {"E(X)": "ex" * (first < 100), "S(X)": "lx" * (first == 100_000)}.get(symbol)
+        if (
+            name
+            and column.heading.name is None
+            and not any(
+                o.heading.name == name and o.heading.labels == column.heading.labels
+                for o in numbers
+            )
+        ):
+            column.heading, column.rests = replace(column.heading, name=name), {}
+            column.is_understood = True
 
 
 def _plain(cell: str) -> float:

@@ -20,9 +20,10 @@ from pydemo.loading.labels import (
 from pydemo.loading.meanings import recoded
 from pydemo.loading.options import Options
 from pydemo.loading.questions import some_of
-from pydemo.loading.words import mentioned
+from pydemo.loading.words import is_listed, mentioned
 
-_CODE = re.compile(r"^(?:[\w+-]*\d[\w+-]*|\w{1,3}|[A-Z_]+(?=:))(?: ?[:=] ?| - |\.? )")
+_CODE = re.compile(r"^\d+_|^(?:[\w+-]*\d[\w+-]*|\w{1,3}|[A-Z_]+(?=:))(?: ?[:=] ?| - |\.? )")
+_FOOTNOTE = re.compile(r"(?<=[^\W\d_])( \d\d?)+$|(?<=\d{4})( \d\d?)+$")
 FITS: dict[str, Callable[[str], object]] = {
     "age": lambda label: age_or_none(label) or more_than(label),
     "sex": sex_or_none,
@@ -43,12 +44,9 @@ def respelt(field: str, names: Collection[str], options: Options) -> tuple[dict[
         is_most = is_most and len(set(found.values())) == len(found)
         if len(found) > len(best) and is_most and not mentioned(words, "infant_unit", "origin"):
             best, common = found, words
-    for name in unfit:  # the number of a footnote
-        if fits(
-            bare := re.sub(
-                r"(?<=[^\W\d_])( \d\d?)+$|(?<=\d{4})( \d\d?)+$", "", best.get(name, name)
-            )
-        ):
+    for name in [own for own in unfit if own not in best]:
+        bare = _FOOTNOTE.sub("", name)
+        if fits(bare) and not is_listed(bare.rpartition(" ")[2], "to"):
             best[name] = bare
     return best, common
 
@@ -80,8 +78,14 @@ def with_plain_ages(block: Block, options: Options, notes: list[str]) -> Block:
     if any(group.age == 0 and group.width in (UNSTATED, 1) for group in known):
         aside += [name for name in unfit if _is_part_of_first_year(name)]
     new = _upper_bounds(groups, known, notes)
+    is_shortened = bool(new)
+    new |= {
+        name: "total"
+        for name in unfit
+        if is_total(name.split(" ")[0]) and not re.search(r"\d", name)
+    }
     for name in unfit:
-        if (bound := more_than(names[name])) and (start := _start(bound, known, bool(new))):
+        if (bound := more_than(names[name])) and (start := _start(bound, known, is_shortened)):
             new[name] = f"{start}+"
             notes.append(f"Read the age '{name}' as {start}+, by the groups before it.")
     if aside:

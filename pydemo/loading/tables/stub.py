@@ -8,6 +8,7 @@ from pydemo.loading.labels import clean, is_total
 from pydemo.loading.options import Options
 from pydemo.loading.sources.numbers import read_numbers
 from pydemo.loading.sources.sheet import Body, Floats, Labels, Mask
+from pydemo.loading.tables.codes import refuse_codes
 from pydemo.loading.tables.fields import Dimension, tell_fields
 from pydemo.loading.tables.grand_total import check_grand_total, is_grand_total
 from pydemo.loading.tables.headings import heading_of, mapped
@@ -47,6 +48,11 @@ class Stub:
                 grand_total=None,
             )
         )
+
+    def subjects(self) -> list[str]:
+        """What a column of indicators says, where it says the same in every row."""
+        columns = [*filter(None, [self.measure]), *self.unused]
+        return [own.names[0] for own in columns if "indicator" in own.hints and len(own.names) == 1]
 
     def all_labels(self) -> dict[str, Labels]:
         others = [*self.unused, *filter(None, [self.measure])]
@@ -108,6 +114,8 @@ def read_stub(reading: Reading, panel: Panel, above: Sequence[str], options: Opt
         a: extra(own.title) for own in unused for a in own.aliases - reading.names.keys()
     }
     reading.names |= {own.title: extra(own.title) for own in unused}
+    if sheet.file_name:
+        refuse_codes(reading, fields, options)
     measure = fields.pop("measure", [None])[0]
     context: list[str] = []
     labels = {

@@ -4,15 +4,21 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pydemo.loading.labels import is_calendar_period, period_or_none, tidied
-from pydemo.loading.tables.headings import MEASURE_WORDS, UNREAD, Heading, hints, scale_and_day
+from pydemo.loading.labels import is_calendar_period, period_or_none, sex_or_none, tidied
+from pydemo.loading.tables.headings import (
+    MEASURE_WORDS,
+    UNREAD,
+    Heading,
+    hints,
+    scale_and_day,
+    understand,
+)
 from pydemo.loading.words import mentioned, pattern, phrases, plain, spelled
 
 _YEAR = r"(?:1[6-9]|2[0-2])\d\d"
 # Not a piece of a longer number, a table's code or a date.
-_PERIOD = (
-    rf"(?<![\d./_-])({_YEAR}(?: ?[-/] ?(?:{_YEAR}|\d\d)| [^\W\d]{{1,4}} {_YEAR})?)(?![\d_]|[-./]\d)"
-)
+_LAST_YEAR = rf" ?[-/] ?(?:{_YEAR}|\d\d)| [^\W\d]{{1,4}} {_YEAR}"
+_PERIOD = rf"(?<![\d./_])(?<!\d-)({_YEAR}(?:{_LAST_YEAR})?)(?![\d_]|[-./]\d)"
 _DATE = re.compile(rf"(?<![\d.])(?:31\.12|0?1\.0?[17]|30\.0?6)\.({_YEAR})")
 _OTHER_YEAR = re.compile(rf"(?:©|gbd|wpp) ?{_YEAR}")
 _CLAUSE = re.compile(r"([\n,;()]| - )")
@@ -25,7 +31,7 @@ class Title:
     @cached_property
     def text(self) -> str:
         """Without the lines on sources, dates of release and links."""
-        remark = re.compile(rf"\W*{pattern('remark')}|©|https?:")
+        remark = re.compile(rf"\W*{pattern('remark')}|.*\bcopyright\b|©|https?:")
         lines = (tidied(line[:1000]) for line in self.lines)
         return "\n".join(line for line in lines if not remark.match(plain(line)))
 
@@ -70,8 +76,24 @@ class Title:
         periods = dict.fromkeys(filter(None, map(period_or_none, found)))
         return [f"{p.year}" + f"-{p.year_to}" * (p.year_to > p.year) for p in periods]
 
+    def stated(self, field: str) -> str | None:
+        """The label in a line such as `Area name: Leeds`."""
+        for line in self.text.splitlines():
+            name, _, label = (own.strip(" ,") for own in line.partition(":"))
+            heading = understand(re.sub(r" ?\(.*\)", "", name))
+            if (
+                heading.is_field
+                and heading.name == field
+                and 0 < len(label) < 40
+                and "," not in label
+            ):
+                return label
+        return None
+
     def sexes(self) -> list[str]:
         """`Persons` and `total` are said of too much else to count."""
+        if stated := sex_or_none(self.stated("sex") or ""):
+            return [stated]
         text = re.sub(rf"{pattern('persons')}|isle of man|man-years", " ", plain(self.text))
         found = mentioned(text, "both", "male", "female")
         return ["total" if name == "both" else name for name in found]

@@ -102,6 +102,18 @@ LAYOUTS = {
     "A|1|2019|0|11|21\nA|1|2019|1-4|12|22\nA|1|2019|5+|13|23",
     "measure and sex in rows": "Item|Year|0|1-4|5+\nDeaths, male|2019|11|12|13\n"
     "Female (persons)|2019|21|22|23",
+    "labels that are the words of headings": "v1|v2|time|v3|v4|v5|v6|Deaths\n"
+    + "".join(
+        f"Year|Deaths|2019|Sex|{sex}|Age|{age}|{own[first]}\n"
+        for sex, own in (("male", MEN), ("female", WOMEN))
+        for age, first in zip(PLAIN, own, strict=True)
+    ),
+    "all ages before bare ages": "Deaths, mid-2019\nCode|Sex|All ages|0|1|5\nE1|M|36|11|12|13\n"
+    "E1|F|66|21|22|23",
+    "blocks with statements": "Deaths\nGender:|Male\n\nAge|2019\n0|11\n1-4|12\n5+|13\nDeaths\n"
+    "Gender:|Female\n\nAge|2019\n0|21\n1-4|22\n5+|23\nSpecial value\n:|not available",
+    "codes with an underscore": "year|sex|GRUPO|deaths\n"
+    + by_sex("M", "F", ("01_Menor de 1 año", "02_1 a 4", "03_5 y más"), start="2019|"),
     "a year with a footnote": "Deaths\nSex|Age|2019 1)\n" + by_sex("M", "F", PLAIN),
     "another year in the title": "Deaths 2019 (2021 boundaries)\nAge|Male|Female\n" + WIDE,
     "a level with its total": "Deaths 2019\n|Total||Urban|\nAge|Male|Female|Male|Female\n"
@@ -420,3 +432,47 @@ def test_periods_that_are_not_what_they_seem(second_try):
 def test_countries_go_before_an_area_of_residence(saved):
     text = "Country or Area|Area|Year|Sex|Age|Deaths\nItaly|Total|2019|M|0|1"
     assert list(saved(text)) == ["Italy/2019/male deaths"]
+
+
+def test_a_sheet_that_states_its_area_and_sex(saved):
+    text = "Dataset:|Deaths\nSex||Total\nGeopolitical entity (reporting)||Utopia\n\nAge|2019\n0|1"
+    assert saved({"Sheet 1": grid(text)}) == {"Utopia/2019/total deaths": {0: 1}}
+
+
+def test_kinds_of_area_are_no_areas(second_try):
+    text = "Name|Geography|year|sex|0|1|2\nWales|Country|2019|M|5|3|3\nKent|Region|2019|M|1|1|1"
+    assert list(second_try(f"Deaths\n{text}")) == [
+        "Wales/2019/male deaths",
+        "Kent/2019/male deaths",
+    ]
+
+
+def test_codes_of_age_groups_and_years(saved, second_try):
+    rows = [(0, 171), *((code, code) for code in range(1, 19))]
+    text = "YEAR|AGEGRP|population\n" + "".join(f"3|{code}|{n}\n" for code, n in rows)
+    with pytest.raises(pydemo.Error, match=r"(?s)codes of age groups.*no calendar years"):
+        saved(text, area="A", sex="male")
+    found = second_try(text, area="A", sex="male", blanks={"YEAR": "2010"})
+    assert found == {"A/2010/male population": {5 * n: n + 1 for n in range(18)}}
+
+
+def test_groups_that_cut_across_a_full_run(saved):
+    rows = [*(f"{age}-{age + 4}|1" for age in range(0, 60, 5)), "60+|9", "Under 18|4", "16+|18"]
+    found = saved(
+        "\n".join(["age|deaths", "Total population|21", *rows]), area="A", year=2019, sex="male"
+    )
+    assert found["A/2019/male deaths"] == dict.fromkeys(range(0, 60, 5), 1) | {60: 9}
+
+
+def test_units_below_a_life_tables_symbols_and_capitals_for_them(saved):
+    units = "|Males||Females|\nAge|qx|ex|qx|ex\n|rate|years|rate|years\n0|0.1|70|0.2|75"
+    capitals = "|Males||Females|\nAge|Q(x, x+1)|E(x)|Q(x, x+1)|E(x)\n0|0.1|70|0.2|75"
+    for text in (units, capitals):
+        found = saved(text, area="A", year=2019)
+        assert (found["A/2019/male ex"], found["A/2019/female qx"]) == ({0: 70}, {0: 0.2})
+
+
+def test_the_end_of_a_coded_range_is_no_footnote(saved):
+    rows = "".join(f"{n:02}_{5 * n} a {5 * n + 4}|{n}\n" for n in range(12))
+    found = saved(f"edad|defunciones\n{rows}", area="A", year=2019, sex="male")
+    assert found == {"A/2019/male deaths": {5 * n: n for n in range(12)}}
