@@ -161,7 +161,9 @@ def _checked(
     table = joined(intake.pieces, intake.origins, options)
     intake.pieces.clear()
     if not table:
-        raise Error(f"{intake.sources[0][0].name} has no values to load.")
+        source = intake.summaries(set())[0]
+        aside = [note for note in source.notes if note.startswith("Set aside")]
+        raise Error(" ".join([f"{source.name} has no values to load.", *aside]))
     tally_missing(table, intake.origins)
     return table, intake
 

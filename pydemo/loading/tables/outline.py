@@ -11,7 +11,7 @@ from pydemo.loading.labels import OLDEST, age_or_none, is_calendar_period, is_to
 from pydemo.loading.sources.sheet import Integers, Labels, Mask
 from pydemo.loading.tables.remarks import Remark
 from pydemo.loading.tables.titles import Title
-from pydemo.loading.words import is_listed
+from pydemo.loading.words import is_listed, phrases, spelled
 
 SECTION = "section"
 
@@ -37,6 +37,13 @@ def headings_among_ages(ages: Labels, rows: Integers, position: int) -> tuple[La
     ]
     codes = np.where(is_heading, len(ages.names), ages.codes)
     return Labels(codes, [*ages.names, "total"]).renamed(str), remarks
+
+
+def announces_ages(remark: Remark) -> bool:
+    """`Age groups` on a line of its own tells no rows from others."""
+    words = spelled(" ".join(remark.cells.values())).split()
+    found = {name for name, _ in phrases(words, "age", "group", "filler")}
+    return "age" in found and None not in found
 
 
 def sections(

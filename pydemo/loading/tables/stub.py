@@ -12,7 +12,13 @@ from pydemo.loading.tables.codes import refuse_codes
 from pydemo.loading.tables.fields import Dimension, tell_fields
 from pydemo.loading.tables.grand_total import check_grand_total, is_grand_total
 from pydemo.loading.tables.headings import heading_of, mapped
-from pydemo.loading.tables.outline import SECTION, filled_down, headings_among_ages, sections
+from pydemo.loading.tables.outline import (
+    SECTION,
+    announces_ages,
+    filled_down,
+    headings_among_ages,
+    sections,
+)
 from pydemo.loading.tables.panels import Panel
 from pydemo.loading.tables.remarks import note_remarks
 from pydemo.loading.tables.spellings import FITS, respelt
@@ -151,6 +157,7 @@ def _with_sections(
             columns[ages.position], body.rows, ages.position
         )
         headings = sorted(headings + more, key=lambda own: own.row)
+    headings = [own for own in headings if not announces_ages(own)]
     dimensions = {
         own.position: Dimension.of(
             own, columns[own.position], reading.sheet.roles.get(own.position)

@@ -114,6 +114,8 @@ LAYOUTS = {
     "Gender:|Female\n\nAge|2019\n0|21\n1-4|22\n5+|23\nSpecial value\n:|not available",
     "codes with an underscore": "year|sex|GRUPO|deaths\n"
     + by_sex("M", "F", ("01_Menor de 1 año", "02_1 a 4", "03_5 y más"), start="2019|"),
+    "a heading that announces the ages": "Label|2019!!Male!!Deaths|2019!!Female!!Deaths\n"
+    "Total deaths|36|66\nAGE\n0|11|21\n1-4|12|22\n5+|13|23",
     "a year with a footnote": "Deaths\nSex|Age|2019 1)\n" + by_sex("M", "F", PLAIN),
     "another year in the title": "Deaths 2019 (2021 boundaries)\nAge|Male|Female\n" + WIDE,
     "a level with its total": "Deaths 2019\n|Total||Urban|\nAge|Male|Female|Male|Female\n"
