@@ -1,13 +1,12 @@
 """The rows of data below a header, as one table or as several that stand side by side."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+import duckdb
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pydemo.loading.form import Reading, extra
 from pydemo.loading.labels import clean, is_total
@@ -148,9 +147,11 @@ def _is_keyed(
 
 
 def _note_repeats(title: str, ids: Any, notes: list[str]) -> None:
-    with suppress(pa.ArrowException):
-        ids = ids.cast(pa.int64())  # quicker to tell apart
-    if 0 < 2 * (repeats := len(ids) - len(pc.unique(ids))) < len(ids):
+    """Sorted hashes take a tenth of the memory that a set of millions of texts would."""
+    with duckdb.connect() as scratch:
+        hashed = scratch.from_arrow(pa.table({"id": ids})).project("hash(id) AS id")
+        hashes = np.sort(hashed.fetchnumpy()["id"])
+    if 0 < 2 * (repeats := np.count_nonzero(hashes[1:] == hashes[:-1])) < len(ids):
         notes.append(f"Rows that REPEAT the {title} of another, and count too: {repeats:,}.")
 
 
