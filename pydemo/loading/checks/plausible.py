@@ -21,11 +21,12 @@ def require_plausible(table: dict[Key, Series], origins: Origins, options: Optio
     totals: dict[tuple[int, str, int], list[Key]] = {}
     checks_size = not any(name.startswith("population") for name in options.units)
     for key, series in table.items():
-        if key.measure not in COUNTS or series.is_blank or len(series.spans) < 4 or key.cause:
+        if key.measure not in COUNTS or key.cause or len(series.spans) < 4:
             continue
         kind = (series.spot // ROWS_PER_READING, key.measure)
         reading = origins.readings[kind[0]]
-        if tried[kind] >= _MOST_TRIED or reading.is_official or not reading.sheet.file_name:
+        is_exempt = reading.is_official or not reading.sheet.file_name
+        if tried[kind] >= _MOST_TRIED or is_exempt or series.is_blank:
             continue
         tried[kind] += 1
         if key.measure.startswith("population") and checks_size:

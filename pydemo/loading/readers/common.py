@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,7 +18,12 @@ from pydemo.loading.tables.remarks import has_numbers, note_remarks, require_eve
 
 def names_in(row: list[str]) -> list[str]:
     """Headings in lower case and as one word, since people retype them."""
-    return [re.sub(r"[ _-]", "", folded(cell)) for cell in row]
+    return list(map(_name_of, row))
+
+
+@lru_cache(maxsize=4096)  # each reader looks through the same rows
+def _name_of(cell: str) -> str:
+    return re.sub(r"[ _-]", "", folded(cell))
 
 
 def header_row(sheet: Sheet, *names: str) -> int | None:

@@ -111,6 +111,6 @@ class Scales:
 
 def _looks_like_thousands(measure: str, amounts: Floats) -> bool:
     """The mean of two stocks has halves, and an estimate has more decimals."""
-    some = amounts[~np.isnan(amounts)][:1000]
+    some = amounts[:1000][~np.isnan(amounts[:1000])]
     is_tenths = np.array_equal(some.round(1), some) and 2 * np.count_nonzero(some % 0.5) > len(some)
     return measure.startswith("population") and bool(is_tenths)
