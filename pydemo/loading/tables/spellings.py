@@ -22,7 +22,9 @@ from pydemo.loading.options import Options
 from pydemo.loading.questions import some_of
 from pydemo.loading.words import is_listed, mentioned
 
-_CODE = re.compile(r"^\d+_|^(?:[\w+-]*\d[\w+-]*|\w{1,3}|[A-Z_]+(?=:))(?: ?[:=] ?| - |\.? )")
+_CODE = re.compile(
+    r"^\d+_|^(?:(?=[\w+-]{0,20}\d)[\w+-]{1,20}|\w{1,3}|[A-Z_]+(?=:))(?: ?[:=] ?| - |\.? )"
+)
 _FOOTNOTE = re.compile(r"(?<=[^\W\d_])( \d\d?)+$|(?<=\d{4})( \d\d?)+$")
 FITS: dict[str, Callable[[str], object]] = {
     "age": lambda label: age_or_none(label) or more_than(label),
