@@ -1,6 +1,7 @@
 """A column of a grid: its cells in the header, its first values, and what they say."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from pydemo.loading.labels import age_or_none
@@ -47,11 +48,11 @@ class Column:
         """Every name by which an option can address it."""
         return {self.title, self.number, _joined(self.stack), *self.stack} - {""}
 
-    @property
+    @cached_property
     def values(self) -> list[str]:
         return [cell for cell in self.sample if not is_missing(cell)]
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return 3 * sum(map(is_amount, self.values)) >= 2 * len(self.values)
 
