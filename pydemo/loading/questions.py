@@ -74,7 +74,10 @@ def with_the_rest(
         try:
             attempt(options)
         except UnclearError as error:
-            latest = tuple(own for own in error.questions if own not in questions)
+            asked = [own.answers for own in questions if own.answers]
+            latest = tuple(
+                own for own in error.questions if own not in questions and own.answers not in asked
+            )
             continue
         except Error as error:
             # A made-up measure or label could be the cause. A made-up area could not.

@@ -65,6 +65,10 @@ class Context:
                 found[field] = label
                 reading.notes.append(f"The {field} is that in the title or the name of the sheet.")
         reading.candidates["area"] = self.title.areas() or tab.areas() or name.areas()
+        if "population" in block.amounts and (day := self.title.other_day()):
+            reading.notes.append(
+                f"The title names {day}, and its population stands for the mid-year one."
+            )
         block = block.labelled(**found)
         with_tab = Title((*self.lines, *self.common.values(), self.sheet.tab))
         require_calendar_years(block, reading, with_tab, is_by_title, options)

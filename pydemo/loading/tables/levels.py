@@ -76,7 +76,7 @@ def scale_of(heading: Heading) -> Heading:
 
 def _level_headings(level: list[str], field: str | None, options: Options) -> list[Heading]:
     """Where the level is a field, what is not otherwise understood is its label."""
-    headings = [heading_of(text, options) for text in level]
+    headings = _with_unknown_sex(level, [heading_of(text, options) for text in level])
     if field not in FIELDS or field == "measure":
         return _as_run_of_ages(level, _without_lone_letter(level, headings), options)
     is_mixed = len({(own.name, *own.labels) for own in headings}) > 1
@@ -85,6 +85,18 @@ def _level_headings(level: list[str], field: str | None, options: Options) -> li
         if is_mixed or not (own.labels or own.name) or field in own.labels
         else replace(own, labels={**own.labels, field: own.rest or "total"}, rest="")
         for text, own in zip(level, headings, strict=True)
+    ]
+
+
+def _with_unknown_sex(level: list[str], headings: list[Heading]) -> list[Heading]:
+    """`Unknown` beside the sexes is no age."""
+    is_unknown = [is_listed(text, "unknown") for text in level]
+    known = (own for own, flag in zip(headings, is_unknown, strict=True) if not flag)
+    if {name for own in known for name in own.labels} != {"sex"}:
+        return headings
+    return [
+        Heading(labels={"sex": text}) if flag else own
+        for text, own, flag in zip(level, headings, is_unknown, strict=True)
     ]
 
 

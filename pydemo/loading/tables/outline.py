@@ -61,9 +61,11 @@ def sections(
     starts: dict[tuple[str | int, int], list[tuple[int, str]]] = {}
     following = np.searchsorted(rows, [remark.row for remark in remarks]).tolist()
     depths: dict[tuple[int, int], int] = {}
+    strangers = _among_their_kind(remarks, following)
     for remark, index in reversed(list(zip(remarks, following, strict=True))):
         for position, text in remark.cells.items():
             labels = {"sex": text} if is_total_sex and is_total(text) else _labels(text)
+            labels = labels or dict.fromkeys(strangers.get(remark.row, ()), text)
             for kind, label in labels.items():
                 starts.setdefault((kind, 0), []).append((index, label))
             if not any(text.casefold().endswith(own.casefold()) for own in labels.values()):
@@ -77,6 +79,25 @@ def sections(
             first = max(reversed(above), key=partial(_likeness, names[0]), default="")
         codes = np.searchsorted(indices, np.arange(len(rows)), "right")
         yield level, Labels(codes, [first, *names]).renamed(str)
+
+
+def _among_their_kind(remarks: Sequence[Remark], following: list[int]) -> dict[int, list[str]]:
+    """An unknown heading that stands where the sexes or the years do ends the one before it.
+
+    Gives its row the kind, so that it is refused as a label of that.
+    """
+    stacks: dict[int, list[tuple[int, dict[str, str]]]] = {}
+    for remark, index in zip(remarks, following, strict=True):
+        found = {kind: own for text in remark.cells.values() for kind, own in _labels(text).items()}
+        stacks.setdefault(index, []).append((remark.row, found))
+    kinds = [
+        kind
+        for kind in ("sex", "year")
+        if (given := [own for own in stacks.values() if any(kind in found for _, found in own)])
+        and all(kind in own[-1][1] for own in given)
+    ]
+    lone = (own for own in stacks.values() if not any(found for _, found in own))
+    return {own[-1][0]: kinds[:1] for own in lone}
 
 
 def _likeness(heading: str, line: str) -> float:

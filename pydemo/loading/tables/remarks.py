@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pydemo.errors import Error
 from pydemo.loading.form import counted
-from pydemo.loading.labels import clean, folded
+from pydemo.loading.labels import clean, folded, is_total
 from pydemo.loading.questions import NoTableError
 from pydemo.loading.sources.numbers import is_amount, is_missing
 from pydemo.loading.sources.sheet import Body, Integers, Mask, Sheet
@@ -103,7 +103,7 @@ def _is_data(
     cells: dict[int, str], numeric: Collection[int], first_cell: str | None, is_inside: bool
 ) -> bool:
     """A row that has lost cells, or has signs or words for its numbers."""
-    if first_cell and cells.get(0) == first_cell:
+    if first_cell and cells.get(0) == first_cell and not is_total(first_cell):
         return True
     texts = [cells[at] for at in numeric if at in cells]
     has_sign = any(is_missing(text) or text.startswith(":") for text in texts)

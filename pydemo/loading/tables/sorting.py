@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from pydemo.errors import Error
 from pydemo.loading.labels import age_or_none, is_calendar_period, is_total
@@ -66,6 +67,9 @@ def _own_heading(column: Column, options: Options) -> Heading:
     measures = [own for own in headings if own.name in MEASURES]
     if column.is_numeric and measures and headings[0].name == "year":
         return measures[0]  # `years` below ex is its unit
+    for below, above in pairwise(headings if column.is_numeric else ()):
+        if above.is_field and above.name in below.labels:
+            return below  # `Sex` over `Males` names a level of the header
     if fields and (not column.is_numeric or headings[0].is_field or not any(headings[:1])):
         return min(fields, key=lambda own: own.rank)
     return next(filter(None, headings), Heading())

@@ -20,6 +20,7 @@ from pydemo.loading.labels import (
 from pydemo.loading.meanings import recoded
 from pydemo.loading.options import Options
 from pydemo.loading.questions import some_of
+from pydemo.loading.sources.numbers import is_number
 from pydemo.loading.words import is_listed, mentioned
 
 _CODE = re.compile(
@@ -86,6 +87,7 @@ def with_plain_ages(block: Block, options: Options, notes: list[str]) -> Block:
         for name in unfit
         if is_total(name.split(" ")[0]) and not re.search(r"\d", name)
     }
+    new |= _lone_age(groups, notes)
     for name in unfit:
         if (bound := more_than(names[name])) and (start := _start(bound, known, is_shortened)):
             new[name] = f"{start}+"
@@ -96,6 +98,15 @@ def with_plain_ages(block: Block, options: Options, notes: list[str]) -> Block:
     if new:
         block.labels["age"] = block.labels["age"].renamed(lambda name: new.get(name, name))
     return block
+
+
+def _lone_age(groups: dict[str, AgeGroup | None], notes: list[str]) -> dict[str, str]:
+    """An extract of `0 years` alone is of that year of age. A bare last number is open."""
+    [(name, group), *others] = groups.items() or [("", None)]
+    if others or not group or group.width != UNSTATED or group.age > OLDEST or is_number(name):
+        return {}
+    notes.append(f"Read the only age, '{name}', as one year of age.")
+    return {name: f"[{group.age},{group.age + 1})"}
 
 
 def _is_part_of_first_year(label: str) -> bool:

@@ -61,6 +61,12 @@ class Title:
         is_whole = found and mentioned(found[0], "january", "december") == ["january", "december"]
         return found[0] if found and not (is_whole or mentioned(text, "twelve_months")) else None
 
+    def other_day(self) -> str | None:
+        """Such as 1 October, for which pydemo has no stock of its own."""
+        month = pattern("other_months")
+        found = re.search(rf"\b\d\d?\.? {month}|{month} \d\d?\b", self._own_time)
+        return found[0] if found else None
+
     def derivation(self) -> str | None:
         """What it says that the figures are, other than counts."""
         named = mentioned(self.text, "ratio", "rate", "percent")

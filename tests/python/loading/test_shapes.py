@@ -478,3 +478,43 @@ def test_the_end_of_a_coded_range_is_no_footnote(saved):
     rows = "".join(f"{n:02}_{5 * n} a {5 * n + 4}|{n}\n" for n in range(12))
     found = saved(f"edad|defunciones\n{rows}", area="A", year=2019, sex="male")
     assert found == {"A/2019/male deaths": {5 * n: n for n in range(12)}}
+
+
+SECTIONS = "Deaths\nAge|2019\nMales\n0|1\n1+|2\nTotal|3\nFemales\n0|4\n1+|5\nTotal|9\n"
+
+
+def test_a_section_of_totals_whose_last_row_is_a_total(saved):
+    found = saved(f"{SECTIONS}Total\n0|5\n1+|7\nTotal|12", area="A")
+    assert found["A/2019/female deaths"] == {0: 4, 1: 5}
+    assert found["A/2019/total deaths"] == {0: 5, 1: 7}
+
+
+def test_an_unknown_heading_does_not_inherit_the_sex_before_it(saved):
+    with pytest.raises(pydemo.Error, match="sex is 'Együtt'"):
+        saved(f"{SECTIONS}Együtt\n0|5\n1+|7\nTotal|12", area="A")
+
+
+def test_an_unknown_sex_across_is_no_age(saved):
+    found = saved("Deaths 2019\n|Total|Male|Female|Unknown\n0-4|10|6|4|\n5+|32|14|16|2", area="A")
+    assert found["A/2019/total deaths"] == {0: 10, 5: 32}
+    assert found["A/2019/female deaths"] == {0: 4, 5: 16}
+
+
+def test_a_field_that_is_named_over_its_labels(saved):
+    found = saved("Deaths\n\n||Sex|\n||Males|Females\n2019|0-4|6|4\n|5+|14|16", area="A")
+    assert found == {"A/2019/male deaths": {0: 6, 5: 14}, "A/2019/female deaths": {0: 4, 5: 16}}
+
+
+def test_an_extract_of_one_age_is_not_all_ages(con, tmp_path):
+    (tmp_path / "infants.csv").write_text("age,deaths\n0 years,262\n")
+    pydemo.load(con, tmp_path / "infants.csv", area="A", year=2019, sex="male")
+    assert con.sql("SELECT age, amount FROM observation ORDER BY 1").fetchall() == [
+        (0, 262),
+        (1, None),
+    ]
+
+
+def test_a_stock_on_another_day_is_said_to_stand_for_mid_year(saved):
+    found = saved("Population, October 1, 2022\nAge|Males\n0|1\n1+|9", area="A")
+    assert found == {"A/2022/male population": {0: 1, 1: 9}}
+    assert "names october 1, and its population stands for the mid-year one" in found.notes
