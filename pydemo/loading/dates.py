@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pydemo.loading.labels import folded, is_total
+from pydemo.loading.labels import YEAR_PATTERN, folded, is_total
 from pydemo.loading.words import listed, plain
 
 _PER_YEAR = {"m": 12, "mm": 12, "q": 4, "k": 4, "kw": 4, "t": 4, "w": 52, "u": 52, "v": 52}
 _PER_YEAR |= {"h": 2, "s": 2}
-_YEAR = r"(1[6-9]\d\d|2[0-2]\d\d)"
+_YEAR = f"({YEAR_PATTERN})"
 _TIME = re.compile(r"[ t]\d\d?:\d\d.*$")
 _NUMBERED = re.compile(rf"{_YEAR}[ -]?({'|'.join(_PER_YEAR)})(\d\d?)|(q|t)([1-4])[ -]{_YEAR}")
 _YEAR_FIRST = re.compile(rf"{_YEAR}[-./ ](\d\d?)(?:[-./ ](\d\d?))?|{_YEAR}(\d\d)(\d\d)?")

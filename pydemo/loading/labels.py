@@ -68,6 +68,7 @@ _MORE_THAN = re.compile(rf"[>+]{_NUMBER}", re.ASCII)
 
 _PERIOD = re.compile(r"([12])[ ,.'](\d{3})|(\d{1,4})(?:[.,]0+|jj00)?", re.ASCII)
 _YEARS = re.compile(r"(\d{4}) ?(?:-+|/|_|:) ?(\d{4}|\d{2})", re.ASCII)
+YEAR_PATTERN = r"(?:1[6-9]|2[0-2])\d\d"
 _ORDINAL = r"(?:st|th|er|o|°|º|\.)? ?(?:de |of )?"
 
 

@@ -83,6 +83,11 @@ class Options:
             if number is not None and not 0 < number < math.inf:
                 raise Error(f"--{name} is {number:g}. Give a number above 0, such as 1000.")
 
+    @property
+    def picked_or_summed(self) -> set[str]:
+        """The columns that --where and --sum-over name."""
+        return {*self.where, *self.where_not, *self.sum_over}
+
     def settings(self) -> Iterator[Setting]:
         yield from (Setting(name, value) for name, value in self.values.items())
         yield from (Setting("map", ours, theirs) for theirs, ours in self.columns.items())

@@ -47,9 +47,10 @@ class Picks:
     def rows(
         self, columns: Mapping[str, Labels], rows: int, sheet: Sheet, options: Options
     ) -> Mask:
-        """As `mask`, for all that a sheet has."""
+        """As `mask`, for all that a sheet has. Its columns are then done."""
         if not (keep := self.mask(columns, rows, options)).any():
             raise self.nothing_left(sheet)
+        self.done.update(columns)
         return keep
 
     def nothing_left(self, sheet: Sheet) -> NoTableError:

@@ -75,7 +75,8 @@ def summed(block: Block, key: str, reading: Reading, options: Options) -> Block:
         own.renamed(lambda label, n=name: recoded(n, label, options)) for name, own in kept.items()
     ]
     groups, labels = Groups.of(meant, len(block.rows)), block.labels[key]
-    total = None if key in _STAYING or options.count else total_among(block, labels, groups)
+    may_have_totals = key not in _STAYING and not options.count
+    total = total_among(block, labels, groups) if may_have_totals else None
     is_total_row = labels.where(lambda name: name == total)
     counts = is_total_row | (groups.sizes(is_total_row) == 0)[groups.codes]
     if key in _STAYING and len(groups) == len(block.rows):
@@ -83,19 +84,10 @@ def summed(block: Block, key: str, reading: Reading, options: Options) -> Block:
             f"{sheet.name}: --sum-over {title} adds up rows with the same {key}, and there are "
             "none. Give them one with --recode, or load them as they are and use pool."
         )
-    if (
-        key not in _STAYING
-        and not options.count
-        and (twice := _counted_twice(block, key, groups, total))
-    ):
+    if may_have_totals and (twice := _counted_twice(block, key, groups, total)):
         reading.notes.append(f"Left out of the sum, as others hold them: {some_of(twice)}.")
         counts &= labels.where(lambda name: name not in twice)
-    if (
-        total is None
-        and key not in _STAYING
-        and not options.count
-        and (half := _half(block, labels))
-    ):
+    if total is None and may_have_totals and (half := _half(block, labels)):
         reading.notes.append(
             f"CHECK {title}: '{half}' is as much as all the rest. If it is their total, leave it "
             f"out with {Setting('where_not', half, title)}."

@@ -97,7 +97,6 @@ def read(sheet: Sheet, options: Options) -> Reading:
 def _picked(block: Block, reading: Reading, options: Options) -> Block:
     named = block.labels | {name.upper(): own for name, own in block.labels.items()}
     keep = reading.picks.rows(named, len(block.rows), reading.sheet, options)
-    reading.picks.done.update(named)
     return block if keep.all() else block.take(keep)
 
 

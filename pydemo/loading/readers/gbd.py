@@ -81,7 +81,6 @@ def read(sheet: Sheet, options: Options) -> Reading:
     text = rows.labels(fields)
     titled = text | {titles[at]: text[name] for name, at in fields.items()}
     keep = reading.picks.rows(titled, len(rows.body.rows), sheet, options)
-    reading.picks.done.update(titled)
     keep &= text["measure"].where(lambda name: folded(name) == "deaths")
     is_number, is_rate = (
         text["metric"].where(lambda own, n=n: folded(own) == n) for n in ("number", "rate")

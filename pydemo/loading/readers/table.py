@@ -133,7 +133,7 @@ def _describe(reading: Reading, columns: Columns, options: Options) -> None:
     """In the order of the sheet, with the names of the columns that are left."""
     order = {name: column.position for column in columns.all[::-1] for name in column.aliases}
     reading.columns = dict(sorted(reading.columns.items(), key=lambda own: order.get(own[0], -1)))
-    used = {*reading.columns, *options.where, *options.where_not, *options.sum_over}
+    used = {*reading.columns, *options.picked_or_summed}
     ignored = [own.title for own in columns.labels if used.isdisjoint(own.aliases)]
     ignored += [own.title for own in columns.numbers if own.title not in used]
     if ignored:

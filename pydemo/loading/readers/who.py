@@ -65,7 +65,6 @@ def read(sheet: Sheet, options: Options) -> Reading:
     reading = Reading(sheet, [], {}, rows.notes, rounding=0.5, causes_are_final=True)
     titled = rows.labels({sheet.head[header][at]: at for at in fields.values()})
     keep = reading.picks.rows(titled, len(rows.body.rows), sheet, options)
-    reading.picks.done.update(titled)
     rows = Rows(rows.body.take(keep), rows.notes)
     if "cause" in fields:
         rows = _without_other_lists(rows, fields)

@@ -36,10 +36,6 @@ class Labels:
         return cls(codes, [*names, ""]).renamed(str)
 
     @classmethod
-    def listing(cls, names: Sequence[str]) -> "Labels":
-        return cls(np.arange(len(names), dtype=np.int32), list(names)).renamed(str)
-
-    @classmethod
     def repeated(cls, name: str, rows: int) -> "Labels":
         return cls(np.zeros(rows, np.int32), [name])
 

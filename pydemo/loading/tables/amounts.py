@@ -17,7 +17,7 @@ def candidates(columns: Columns, options: Options) -> list[Column]:
     numbers = [own for own in columns.numbers if own.heading.name != UNREAD]
     if options.count:
         return []
-    if {*options.where, *options.where_not, *options.sum_over} & set(columns.levels):
+    if options.picked_or_summed & set(columns.levels):
         return numbers
     if understood := list(filter(is_amounts, numbers)):
         return understood

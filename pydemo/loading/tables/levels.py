@@ -26,7 +26,7 @@ def read_levels(header: Header, columns: Columns, options: Options) -> None:
     several = sum(any(level) for level in levels) > 1
     for column in columns.numbers:
         column.heading = Heading()
-    addressed = {*options.columns, *options.where, *options.where_not, *options.sum_over}
+    addressed = {*options.columns, *options.picked_or_summed}
     unknown = [
         number
         for number, level in enumerate(levels)

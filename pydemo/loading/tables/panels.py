@@ -76,10 +76,10 @@ def _is_worth_reading(column: Column, options: Options) -> bool:
     """Not a column of names or numbers of cases. Of records, only what may be a field."""
     if column.heading.rank == MAPPED or column.heading.is_field:
         return True
-    if column.aliases & {*options.where, *options.where_not, *options.sum_over}:
+    if column.aliases & options.picked_or_summed:
         return True
     values, hinted = column.values, set(hints(column.title))
-    if options.count and may_raise_doubt(column):
+    if options.count and (is_status(column.title, values) or {"age", "unit"} <= hinted):
         return True
     if hinted == {"code"} and len(set(values)) == len(values) >= _MANY:
         return False
@@ -91,11 +91,10 @@ def _is_worth_reading(column: Column, options: Options) -> bool:
     return len(values) < _MANY or len(set(values)) < len(values) or bool(hinted - {"code"})
 
 
-def may_raise_doubt(column: Column) -> bool:
-    """Of records: it may say whether the person died, how many did, or the unit of the age."""
-    is_status = any(is_listed(label, "survival") for label in set(column.values))
-    is_said = is_listed(column.title, "survival", "weight", "value", *EVENTS)
-    return is_status or is_said or {"age", "unit"} <= {*hints(column.title)}
+def is_status(title: str, labels: list[str]) -> bool:
+    """Of records: the column may say whether the person died, or how many did."""
+    is_said = is_listed(title, "survival", "weight", "value", *EVENTS)
+    return is_said or any(is_listed(label, "survival") for label in set(labels))
 
 
 def _share(name: str, column: Column, options: Options) -> float:
@@ -128,21 +127,11 @@ def _is_keyed(
     if not fit and numeric:
         return has_numbers(body, numeric, everything)
     is_keyed = labels.where(fit.__contains__)
-    if numeric:  # Total without numbers heads a section
-        totals = np.flatnonzero(labels.where(is_total))
-        is_filled = (
-            np.any(
-                [
-                    body.labels(at).where(str.strip)[totals]
-                    for at in body.columns
-                    if at != key.position
-                ],
-                0,
-            )
-            if len(totals) and len(totals) < 1000
-            else True
-        )
-        is_keyed[totals] &= is_filled
+    is_total_row = labels.where(is_total)
+    if numeric and 0 < is_total_row.sum() < 1000:  # Total without numbers heads a section
+        totals = body.take(is_total_row)
+        others = [totals.labels(at).where(str.strip) for at in body.columns if at != key.position]
+        is_keyed[is_total_row] &= np.any(others, axis=0)
     return is_keyed
 
 
@@ -160,12 +149,11 @@ def _spare(
 ) -> dict[str, Labels]:
     """The columns that were not read at first, at these rows of the sheet."""
     body = reading.sheet.body(first, width, [own.position for own in spare], [])
-    places = np.searchsorted(body.rows, rows)
     found = {extra(own.title): body.labels(own.position) for own in spare}
     reading.spare = lambda rows: {
         key: own.take(np.searchsorted(body.rows, rows)) for key, own in found.items()
     }
-    return {key: own.take(places) for key, own in found.items()}
+    return reading.spare(rows)
 
 
 def _side_by_side(whole: Panel) -> Iterator[Panel]:

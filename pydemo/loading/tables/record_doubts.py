@@ -6,13 +6,9 @@ from pydemo.loading.questions import Question, UnclearError, ask, some_of
 from pydemo.loading.sources.numbers import is_number
 from pydemo.loading.sources.sheet import Labels
 from pydemo.loading.tables.fields import Dimension
+from pydemo.loading.tables.panels import is_status
 from pydemo.loading.tables.stub import Stub
 from pydemo.loading.words import is_listed, mentioned
-
-
-def _is_status(title: str, labels: list[str]) -> bool:
-    is_said = is_listed(title, "survival", "weight", "value", *EVENTS)
-    return is_said or any(is_listed(label, "survival") for label in set(labels))
 
 
 def require_one_event_each(reading: Reading, stub: Stub, options: Options) -> None:
@@ -30,7 +26,7 @@ def require_one_event_each(reading: Reading, stub: Stub, options: Options) -> No
                 f"--sum-over for the column that tells the rows apart. {rest}"
             )
             questions.append(Question(text, []))
-        elif 1 < len(names) < 6 and _is_status(title, names):
+        elif 1 < len(names) < 6 and is_status(title, names):
             text = (
                 f"{reading.sheet.name}: its column {title} has {some_of(names)}, so some rows may "
                 f"be no {options.count}. Pick those that are with --where. {rest}"

@@ -79,7 +79,7 @@ def _holds_labels(column: Column, options: Options) -> bool:
     heading = column.heading
     if heading.rank == MAPPED or heading.is_field:
         return heading.is_field
-    if column.aliases & {*options.where, *options.where_not, *options.sum_over}:
+    if column.aliases & options.picked_or_summed:
         return True
     groups = [cell for cell in column.values if age_or_none(cell) and not is_amount(cell)]
     is_open = column.position == 0 or not (heading.labels or heading.name)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from pydemo.loading.labels import is_date_like, period_or_none, sex_or_none
+from pydemo.loading.labels import YEAR_PATTERN, is_date_like, period_or_none, sex_or_none
 from pydemo.loading.options import Setting
 from pydemo.loading.questions import Question, UnclearError
 from pydemo.loading.sources.sheet import Sheet
@@ -11,7 +11,7 @@ from pydemo.loading.tables.columns import Column
 from pydemo.loading.tables.headings import MAPPED, UNREAD
 from pydemo.loading.words import mentioned
 
-_YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[0-2])\d\d(?!\d)")
+_YEAR = re.compile(rf"(?<!\d){YEAR_PATTERN}(?!\d)")
 
 
 def refuse_strays(sheet: Sheet, numbers: Sequence[Column], kept: Sequence[Column]) -> None:

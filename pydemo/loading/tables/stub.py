@@ -105,7 +105,6 @@ def read_stub(reading: Reading, panel: Panel, above: Sequence[str], options: Opt
     keep = reading.picks.rows(
         {a: own.labels for own in dimensions for a in own.aliases}, len(body.rows), sheet, options
     )
-    reading.picks.done.update(*(own.aliases for own in dimensions))
     if not keep.all():
         body, grand_total = body.take(keep), None
         dimensions = [replace(own, labels=own.labels.take(keep)) for own in dimensions]

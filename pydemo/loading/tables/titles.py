@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from pydemo.loading.labels import YEAR_PATTERN as _YEAR
 from pydemo.loading.labels import is_calendar_period, period_or_none, sex_or_none, tidied
 from pydemo.loading.tables.headings import (
     MEASURE_WORDS,
@@ -15,7 +16,6 @@ from pydemo.loading.tables.headings import (
 )
 from pydemo.loading.words import mentioned, pattern, phrases, plain, spelled
 
-_YEAR = r"(?:1[6-9]|2[0-2])\d\d"
 # Not a piece of a longer number, a table's code or a date.
 _LAST_YEAR = rf" ?[-/] ?(?:{_YEAR}|\d\d)| [^\W\d]{{1,4}} {_YEAR}"
 _PERIOD = rf"(?<![\d./_])(?<!\d-)({_YEAR}(?:{_LAST_YEAR})?)(?![\d_]|[-./]\d)"

@@ -4,7 +4,7 @@ import re
 
 from pydemo.loading.dates import parts_of
 from pydemo.loading.form import Block, Reading
-from pydemo.loading.labels import parse_period, period_or_none
+from pydemo.loading.labels import period_or_none
 from pydemo.loading.meanings import recoded
 from pydemo.loading.options import EVENTS, Options, Setting
 from pydemo.loading.questions import ask
@@ -68,5 +68,5 @@ def require_calendar_years(
 
 
 def _length(label: str) -> int:
-    period = parse_period(label) if period_or_none(label) else None
+    period = period_or_none(label)
     return period.year_to - period.year + 1 if period else 0
