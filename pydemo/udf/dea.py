@@ -27,6 +27,7 @@ _COLUMNS = {
         "intercept": "DOUBLE",
         **dict.fromkeys(["amounts", "shares", "peers", "slacks", "targets"], _BY_NAME),
         "reason": "VARCHAR",
+        "radial_targets": _BY_NAME,
     },
     "paired_shares": {
         "input": "VARCHAR",

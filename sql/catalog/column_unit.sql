@@ -20,6 +20,7 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('*', 'rate_effect composition_effect', 'per year', NULL, 'effect'),
     ('*', 'population_effect structure_effect joint_effect', 'deaths', NULL, 'effect'),
     ('arriaga hristov', 'direct indirect interaction contribution', 'years', 3, 'effect'),
+    ('*', 'direct_at_100 indirect_at_100', 'years', 3, 'effect'),
     ('andreev pollard gap_by_age by_cause', 'contribution unadjusted', 'years', 3, 'effect'),
     -- These split any measure of the life table, so the unit is the measure's.
     ('stepwise horiuchi stepwise_by_cause horiuchi_by_cause', 'contribution', NULL, NULL, 'effect'),

@@ -34,6 +34,7 @@ def scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
                 "peers": _peers(scored),
                 "slacks": _by_variable(model.variables, scored.slacks),
                 "targets": _by_variable(model.variables, scored.targets),
+                "radial_targets": _by_variable(model.variables, scored.radial_targets),
             }
         yield columns
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pydemo.errors import Error
-from pydemo.solvers.dea import bounds, simplex
+from pydemo.solvers.dea import simplex
 from pydemo.solvers.dea.dominance import undominated
 from pydemo.solvers.dea.exact import ExactProgramme
 from pydemo.solvers.dea.model import (
@@ -23,7 +23,7 @@ from pydemo.solvers.dea.model import (
 from pydemo.solvers.dea.one_unit import OneUnit
 from pydemo.solvers.dea.programme import Programme, Unbounded, Unsolved
 from pydemo.solvers.dea.table import Group
-from pydemo.solvers.dea.technology import Technology, sizes
+from pydemo.solvers.dea.technology import Technology
 
 _FIRST_BLOCK = 200
 
@@ -32,13 +32,11 @@ class Frontier:
     def __init__(self, model: Model, group: Group, values: Floats, ceilings: Floats) -> None:
         self._model = model
         self._group = group
-        self._ceilings = ceilings
         self._technology = Technology.of(model, values, ceilings)
         self._solution = Solution.blank(values)
 
     def solve(self) -> Solution:
         technology, solution = self._technology, self._solution
-        self._refuse_bounds_against_data()
         can_move = technology.split(technology.points)[0].any(axis=1)
         for unit in np.flatnonzero(~can_move).tolist():
             solution.refuse(unit, NO_OUTPUT)
@@ -70,27 +68,6 @@ class Frontier:
     @cached_property
     def _programme(self) -> Programme:
         return Programme()
-
-    def _refuse_bounds_against_data(self) -> None:
-        """A floor under an output's weight, relative to an input's, can leave no weights but 0."""
-        model, technology = self._model, self._technology
-        floors = np.isfinite(self._ceilings) & np.outer(model.is_input, ~model.is_input)
-        if not floors.any() or model.rts in ("vrs", "drs"):  # a low intercept always makes room
-            return
-        rows = np.vstack([technology.rules, technology.points / sizes(technology.points)])
-        width = rows.shape[1]
-        lower = np.where(np.arange(width) < technology.variable_count, 1.0, 0)
-        self._programme.start(lower, np.empty((0, width)), np.empty(0), rows)
-        try:
-            self._programme.minimise(np.ones(width))
-        except Unsolved as error:
-            ratios = [(top, bottom) for top, bottom in np.argwhere(floors).tolist()]
-            raise Error(
-                f"The bounds contradict the data{self._group.where}: with "
-                f"{bounds.describe(self._ceilings, model.variables, ratios)}, some unit's weighted "
-                "outputs exceed its weighted inputs under all weights. Loosen them, or rescale the "
-                "variables."
-            ) from error
 
     def _possible_peers(self) -> Indices:
         """The units that are neither dominated nor proven inefficient. No others matter.

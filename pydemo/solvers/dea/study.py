@@ -10,6 +10,7 @@ import numpy as np
 from pydemo.errors import Error
 from pydemo.solvers.dea import free_disposal
 from pydemo.solvers.dea.bounds import ceilings_for
+from pydemo.solvers.dea.feasibility import contradiction, leave_weights
 from pydemo.solvers.dea.frontier import Frontier
 from pydemo.solvers.dea.model import TOLERANCE, Flags, Floats, Model, Solution
 from pydemo.solvers.dea.table import Group, Table
@@ -55,19 +56,22 @@ class Scored:
         intensities = np.array([amount for mix in self.peers for amount in mix.values()])
         targets = np.zeros(self.values.shape)
         np.add.at(targets, units, intensities[:, None] * self.values[peers])
-        radial = self._radial_points
+        radial = self.radial_targets
         targets = np.where(np.abs(targets - radial) <= TOLERANCE * radial, radial, targets)
         targets[np.isnan(self.solution.scores)] = np.nan
         return targets
 
     @property
     def slacks(self) -> Floats:
-        excess = self._radial_points - self.targets
+        excess = self.radial_targets - self.targets
         return np.where(self.model.is_input, excess, 0 - excess)
 
-    @property
-    def _radial_points(self) -> Floats:
-        return self.values * np.where(self.model.is_radial, self.solution.scores[:, None], 1)
+    @cached_property
+    def radial_targets(self) -> Floats:
+        """Each variable after the score alone is applied."""
+        scores = self.solution.scores[:, None]
+        factors = np.where(self.model.is_radial | np.isnan(scores), scores, 1)
+        return np.asarray(self.values * factors)
 
 
 def model_of(table: Table, arguments: Arguments) -> Model:
@@ -108,6 +112,8 @@ def scored_groups(table: Table, model: Model, arguments: Arguments) -> Iterator[
             solution = free_disposal.solve(model, values)
         else:
             ceilings = ceilings_for(arguments["bounds"], model.variables, values)
+            if not leave_weights(model, values, ceilings):
+                raise contradiction(model, values, arguments["bounds"], group.where)
             solution = Frontier(model, group, values, ceilings).solve()
         yield Scored(model, group, values, solution)
 

@@ -38,6 +38,7 @@ ORDER BY 1, 2;
 
 COMMENT ON MACRO TABLE dea IS
 'Efficiency of each unit of any relation, with weights, shares, peers, slacks and targets.
+radial_targets has each variable after the score alone is applied.
 rts: crs, vrs, irs, drs or fdh. orientation: input or output. bounds on ratios of weights:
 ''observed'', or as in {''a/b'': [0.2, 5]}. group_by names a column, for a frontier per value.
 super_efficiency leaves each unit out of its own frontier. details := false gives scores only.

@@ -7,8 +7,16 @@ SELECT * EXCLUDE (study_id) FROM internal.study_name
 INNER JOIN internal.study_score USING (study_id);
 
 CREATE VIEW dea_variable AS
-SELECT * EXCLUDE (study_id) FROM internal.study_name
-INNER JOIN internal.study_variable USING (study_id);
+SELECT
+    study.study,
+    variables.* EXCLUDE (study_id),
+    value * if(role = orientation OR efficiency IS NULL, efficiency, 1) AS radial_target
+FROM internal.study
+INNER JOIN internal.study_variable AS variables USING (study_id)
+INNER JOIN internal.study_score AS scores
+    ON
+        variables.study_id = scores.study_id AND variables.unit = scores.unit
+        AND variables.frontier IS NOT DISTINCT FROM scores.frontier;
 
 CREATE VIEW dea_peer AS
 SELECT * EXCLUDE (study_id) FROM internal.study_name
@@ -43,6 +51,7 @@ COMMENT ON COLUMN dea_variable.share IS 'Part of the weighted inputs, or of the 
 COMMENT ON COLUMN dea_variable.slack IS
 'Input to cut, or output to add, beyond what the score asks.';
 COMMENT ON COLUMN dea_variable.target IS 'The value of the mix of the unit''s peers.';
+COMMENT ON COLUMN dea_variable.radial_target IS 'The value after the score alone is applied.';
 
 COMMENT ON VIEW dea_peer IS
 'The units whose mix is the target of each unit of each kept study.

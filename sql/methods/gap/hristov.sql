@@ -7,7 +7,12 @@ SELECT * EXCLUDE (asked_grid) FROM internal.hristov_effects('paired', NULL);
 
 -- The split is made on the finest ages that both sides share, and then summed to `age_groups`.
 CREATE MACRO hristov(base, other, age_groups := NULL, from_age := NULL, last_age := NULL) AS TABLE
-WITH paired AS (SELECT * FROM internal.asked_rows(base, other, age_groups, from_age, NULL))
+WITH paired AS (
+    SELECT * FROM internal.asked_rows(
+        base, other, age_groups, from_age, NULL,
+        open_from := if(last_age::DOUBLE >= internal.common_last_age(), last_age::DOUBLE, NULL)
+    )
+)
 
 SELECT
     by_age.base,
@@ -27,7 +32,10 @@ SELECT
     arg_min(COLUMNS('^final_onward'), by_age.age),
     sum(COLUMNS('^survivors(_(in)?direct)?$')),
     arg_max(COLUMNS('^survivors_so_far'), by_age.age),
-    sum(COLUMNS('^(delta_ad|person_years)'))
+    sum(COLUMNS('^(delta_ad|person_years)')),
+    if(min(sgn_case) = max(sgn_case), min(sgn_case), 'several cases') AS sgn_case,
+    max(COLUMNS('^last_age$')),
+    sum(COLUMNS('_at_100$'))
 FROM internal.hristov_effects('paired', last_age) AS by_age
 GROUP BY by_age.base, by_age.other, internal.asked_age(by_age.age, asked_grid)
 ORDER BY age;
@@ -35,6 +43,7 @@ ORDER BY age;
 COMMENT ON VIEW hristov IS
 'The gap in life expectancy of every pair, by the age at which the extra years are lived, in
 Hristov''s direct and indirect effects and with every step of his three models.
+To set pairs side by side, take direct_at_100 and indirect_at_100.
 Example: FROM hristov WHERE kind = ''sex'' AND year = 2012';
 COMMENT ON MACRO TABLE hristov IS
 'Hristov''s decomposition of the gap other - base. last_age: where the open group ends, which
@@ -44,7 +53,8 @@ Example: FROM hristov(''DNK/2012/male'', ''DNK/2012/female'', age_groups := [0, 
 COMMENT ON COLUMN hristov.h IS
 '+1 where qx and lx both rose, -1 where both fell, else 0: the joint effect''s sign.';
 COMMENT ON COLUMN hristov.direct IS
-'Years lived in the age group thanks to differences in the risk of dying (third model).';
+'Years lived in the age group thanks to differences in the risk of dying (third model). Its total
+depends on last_age.';
 COMMENT ON COLUMN hristov.indirect IS
 'Years lived in the age group through differences in the number at risk (third model).';
 COMMENT ON COLUMN hristov.qx_base IS 'Probability of dying, in the base.';
@@ -84,3 +94,10 @@ COMMENT ON COLUMN hristov.survivors_so_far_direct IS 'The direct part of survivo
 COMMENT ON COLUMN hristov.survivors_so_far_indirect IS 'The indirect part of survivors_so_far.';
 COMMENT ON COLUMN hristov.person_years_direct IS 'The direct part of person_years.';
 COMMENT ON COLUMN hristov.person_years_indirect IS 'The indirect part of person_years.';
+COMMENT ON COLUMN hristov.sgn_case IS
+'How qx and lx moved from the base to the other, such as ''both rose'' or ''q fell, l rose''.';
+COMMENT ON COLUMN hristov.last_age IS
+'The last age of the three models: the start of the open group, unless the macro is given another.';
+COMMENT ON COLUMN hristov.direct_at_100 IS
+'The direct effect at a last age of 100, wherever the data end, so that pairs can be compared.';
+COMMENT ON COLUMN hristov.indirect_at_100 IS 'The indirect effect at a last age of 100.';

@@ -1,23 +1,35 @@
+-- The last age that the paper names. At one last age, the splits of different pairs compare.
+CREATE MACRO internal.common_last_age() AS 100;
+
+-- The paper's cases, from the changes in the two factors.
+CREATE MACRO internal.sgn_case(q_change, l_change) AS
+[
+    'both fell', 'q fell, l unchanged', 'q fell, l rose',
+    'q unchanged, l fell', 'neither changed', 'q unchanged, l rose',
+    'q rose, l fell', 'q rose, l unchanged', 'both rose'
+][3 * sign(q_change) + sign(l_change) + 5];
+
 -- Hristov's three models: one row per pair and age group. Deaths are d = q * l, so lives are
 -- saved directly, through q, and indirectly, through the number l who are left to die.
--- The open group counts as `last_age` + 1 - age years wide, 1 by default. Only `direct`,
--- `indirect` and `contribution` are in years; the rest are per 100,000 at the first age.
-CREATE MACRO internal.hristov_effects(row_relation, last_age) AS TABLE
+-- The open group counts as `asked_age` + 1 - age years wide, 1 by default. Only `direct`,
+-- `indirect`, their forms at 100 and `contribution` are in years; the rest are per 100,000.
+CREATE MACRO internal.hristov_effects(row_relation, asked_age) AS TABLE
 WITH net_effects AS (
     SELECT
         *,
         CASE
             WHEN n IS NOT NULL THEN n
-            WHEN last_age IS NULL THEN 1
-            WHEN last_age::DOUBLE BETWEEN age AND 200 AND last_age::DOUBLE % 1 = 0
-                THEN last_age::INTEGER + 1 - age
+            WHEN asked_age IS NULL THEN 1
+            WHEN asked_age::DOUBLE BETWEEN age AND 200 AND asked_age::DOUBLE % 1 = 0
+                THEN asked_age::INTEGER + 1 - age
             ELSE error(format(
-                'last_age is {}, but the open group starts at {}. Give a whole age from there up.',
-                last_age, age
+                'last_age is {}, but the open group starts at {}. Give a whole age from {} to 200.',
+                asked_age, age, least(age, internal.common_last_age())
             ))
         END AS width,
         -- Equal survivors can differ in their last digit.
-        internal.sgn_direction(q2 - q1, if(abs(l2 - l1) < 1e-14 * l1, 0, l2 - l1)) AS h,
+        if(abs(l2 - l1) < 1e-14 * l1, 0, l2 - l1) AS l_change,
+        internal.sgn_direction(q2 - q1, l_change) AS h,
         internal.sgn_net(q1, q2, l1, l2) AS net_q,
         internal.sgn_net(l1, l2, q1, q2) AS net_l,
         internal.sgn_joint(q2 - q1, l2 - l1) AS joint,
@@ -109,5 +121,14 @@ SELECT
     delta_ad,
     person_years,
     person_years_direct,
-    person_years_indirect
+    person_years_indirect,
+    internal.sgn_case(q2 - q1, l_change) AS sgn_case,
+    (end_age - 1)::INTEGER AS last_age,
+    -- From the group that holds age 100 on, all is one open group, in which q is 1 on both sides.
+    if(
+        age + n <= internal.common_last_age(),
+        direct,
+        greatest(0, internal.common_last_age() + 1 - age) * survivors_direct / 100000
+    ) AS direct_at_100,
+    contribution - direct_at_100 AS indirect_at_100
 FROM models;
