@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pydemo.database.connection import connect
     from pydemo.database.engine import create_engine
     from pydemo.kept import refresh
+    from pydemo.kept.projections import keep_projection
     from pydemo.kept.schedules import keep_schedule
     from pydemo.kept.studies import drop_dea, keep_dea
     from pydemo.loading import load, remove
@@ -25,6 +26,7 @@ __all__ = [
     "das_gupta",
     "drop_dea",
     "keep_dea",
+    "keep_projection",
     "keep_schedule",
     "load",
     "refresh",
@@ -40,6 +42,7 @@ _IMPORTED_ON_USE = {
     **dict.fromkeys(["load", "remove"], "loading"),
     **dict.fromkeys(["chart", "report"], "reporting.api"),
     **dict.fromkeys(["drop_dea", "keep_dea"], "kept.studies"),
+    "keep_projection": "kept.projections",
     "keep_schedule": "kept.schedules",
     "refresh": "kept",
 }

@@ -25,6 +25,17 @@ AgeGroups = Annotated[
     str | None,
     typer.Option("--age-groups", metavar="0,15,65", help="Lower bounds of the age groups."),
 ]
+LastAge = Annotated[
+    int | None,
+    typer.Option(
+        "--last-age",
+        help="Hristov's last age; by default that at which the open group starts. His paper names "
+        "100, and its totals follow from 104.",
+    ),
+]
+PersonYears = Annotated[
+    bool, typer.Option("--person-years", help="The tables of Hristov's three models, per 100,000.")
+]
 
 
 def age_bounds(text: str | None) -> list[int] | None:

@@ -2,12 +2,17 @@
 
 from pydemo.cli.table import print_table
 from pydemo.database import resources
-from pydemo.database.sqltools import Connection, scalar
+from pydemo.database.sqltools import Connection, literal, scalar
 from pydemo.errors import Error
 from pydemo.kept.studies import keep_dea
 
 _STUDY, _TABLE = "braynova", "braynova_units"
 _SEED = str(resources.SEED / f"{_TABLE}.csv")
+_LABELS = {
+    "normal_bmi": "normal body mass (% of the group)",
+    "non_smokers": "not smoking (% of the group)",
+    "total_years": "age plus life expectancy (years)",
+}
 
 _ROWS = "SELECT list_sort(list(units::VARCHAR)) FROM {} AS units"
 _EFFECTS = """SELECT pair, any_value(gap),
@@ -22,6 +27,10 @@ def show(con: Connection) -> None:
     if scalar(con, _ROWS.format(_TABLE)) != scalar(con, _ROWS.format("read_csv(?)"), [_SEED]):
         print(f"Braynova's study is left out: {_TABLE} holds other rows than the paper's.")
         return
+    bare = "SELECT column_name FROM duckdb_columns() WHERE table_name = ? AND comment IS NULL"
+    for (column,) in con.execute(bare, [_TABLE]).fetchall():
+        if column in _LABELS:
+            con.execute(f"COMMENT ON COLUMN {_TABLE}.{column} IS {literal(_LABELS[column])}")
     try:
         keep_dea(
             con,

@@ -6,8 +6,11 @@ from typing import Any
 from pydemo.cli.arguments import Format
 from pydemo.cli.methods import Method, Request
 from pydemo.cli.output import print_result, units_of
-from pydemo.cli.table import Unit, print_table
+from pydemo.cli.table import Unit, print_prose, print_table
 from pydemo.database.sqltools import Connection
+from pydemo.reporting.names import pair_names
+from pydemo.reporting.person_years import MODELS, totals_text
+from pydemo.reporting.table import age_span
 
 Row = dict[str, Any]
 
@@ -20,6 +23,7 @@ _SUBJECTS = {
     "median_age": "The median age at death",
     "modal_age": "The modal age at death",
 }
+_BENEATH = ("last_age", "direct_at_100", "indirect_at_100")  # told once, under the table
 _BY_CAUSE = {Method.BY_CAUSE, Method.STEPWISE_BY_CAUSE, Method.HORIUCHI_BY_CAUSE}
 # The methods whose gap is not in a measure of the life table, and what it is in.
 _OTHER_GAPS = {
@@ -51,10 +55,12 @@ def print_gap(
         span = f" from {start}" if age else ""
     own = units_of(con, ["lifespan_variation"]).get(measure, Unit())
     digits, unit = (2, f" {own.name}") if own.name else (4, "")
-    print(
-        f"{_SUBJECTS[measure]}{span} is {before:.{digits}f}{unit} for {base} and "
-        f"{after:.{digits}f} for {other}:\na gap of {after - before:+.{digits}f}{unit}.\n"
+    first, second = pair_names(con, base, other)
+    print_prose(
+        f"{_SUBJECTS[measure]}{span} is {before:.{digits}f}{unit} for {first.full}, and "
+        f"{after:.{digits}f} for {second.in_contrast}:"
     )
+    print(f"a gap of {after - before:+.{digits}f}{unit}.\n")
     return own
 
 
@@ -62,14 +68,14 @@ def print_method(con: Connection, request: Request, output_format: Format) -> No
     if output_format is not Format.TABLE:
         print_result(con.execute(*request.query()), output_format)
         return
-    result = con.execute(*request.query())
-    names = [column[0] for column in result.description]
-    rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+    rows = _rows(con.execute(*request.query()))
     units = units_of(con, [str(request.method)])
     measure = request.options.get("measure")
     if request.method in _OTHER_GAPS:
         subject = _OTHER_GAPS[request.method].format(measure=measure or "healthy")
-        print(f"The gap from {request.base} to {request.other} in {subject}:\n")
+        base, other = pair_names(con, request.base, request.other)
+        print_prose(f"The gap in {subject}, for {other.in_contrast} against {base.full}:")
+        print()
     else:
         ages = rows[0]["age"], request.options.get("to_age")
         unit = print_gap(con, request.base, request.other, measure or "ex", *ages)
@@ -79,7 +85,11 @@ def print_method(con: Connection, request: Request, output_format: Format) -> No
         rows = _methods_side_by_side(rows)
     elif request.method in _BY_CAUSE and "age_groups" not in request.options:
         rows = _totals_by_cause(rows)
-    _print_effects(rows, units)
+    if request.method is Method.HRISTOV:
+        _print_effects([{n: row[n] for n in row if n not in _BENEATH} for row in rows], units)
+        _print_totals(rows, "{}")
+    else:
+        _print_effects(rows, units)
     if residual is not None:
         print(f"\nResidual, the gap less the total: {residual:.1e}")
     if request.method in _BY_CAUSE and "age_groups" not in request.options:
@@ -121,21 +131,70 @@ def _print_effects(rows: list[Row], units: dict[str, Unit]) -> None:
     print_table(names, cells, units, ("total", *sums[1:]))
 
 
+def _print_totals(rows: list[Row], column: str) -> None:
+    """`column` is the name of Hristov's columns, with {} for direct or indirect."""
+    totals, at_100 = (
+        [math.fsum(row[name.format(part)] for row in rows) for part in ("direct", "indirect")]
+        for name in (column, f"{column}_at_100")
+    )
+    print()
+    print_prose(totals_text(rows[0]["last_age"], totals, at_100))
+
+
+def _rows(result: Connection) -> list[Row]:
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
 def print_both_methods(
     con: Connection,
     base: str,
     other: str,
     age_groups: list[int] | None,
     output_format: Format = Format.TABLE,
+    last_age: int | None = None,
 ) -> None:
-    result = con.execute("FROM internal.both_methods(?, ?, ?)", [base, other, age_groups])
+    both = "FROM internal.both_methods(?, ?, ?, ?)"
+    result = con.execute(both, [base, other, age_groups, last_age])
     if output_format is not Format.TABLE:
         print_result(result, output_format)
         return
-    rows = [row[2:] for row in result.fetchall()]
-    totals = [sum(column) for column in list(zip(*rows, strict=True))[1:]]
-    print_table(["ages", "Arriaga", "Hristov", "= direct", "+ indirect"], [*rows, ("all", *totals)])
+    rows = _rows(result)
+    print_gap(con, base, other)
+    effects = ["arriaga", "hristov", "hristov_direct", "hristov_indirect"]
+    cells = [(row["ages"], *(row[name] for name in effects)) for row in rows]
+    totals = [math.fsum(row[name] for row in rows) for name in effects]
+    print_table(
+        ["ages", "Arriaga", "Hristov", "= direct", "+ indirect"], [*cells, ("all", *totals)]
+    )
     print(
         "\nIn years. Arriaga says at which ages the gap arose; Hristov, at which it is lived:\n"
         "directly through a different risk of dying, indirectly through different numbers at risk."
     )
+    _print_totals(rows, "hristov_{}")
+
+
+def print_person_years(con: Connection, request: Request, output_format: Format) -> None:
+    columns = ["age", "n", *(model.selection for model in MODELS), "sgn_case", "last_age"]
+    if output_format is not Format.TABLE:
+        print_result(con.execute(*request.query(", ".join(columns))), output_format)
+        return
+    columns += ["direct", "indirect", "direct_at_100", "indirect_at_100"]
+    rows = _rows(con.execute(*request.query(", ".join(columns))))
+    print_gap(con, request.base, request.other, from_age=rows[0]["age"])
+    for model in MODELS:
+        print_prose(f"{model.title}. {model.text}")
+        print()
+        cells = [
+            (age_span(row["age"], row["n"]), *(row[name] for name in model.columns)) for row in rows
+        ]
+        sums = [
+            None if name in model.running else math.fsum(row[name] for row in rows)
+            for name in model.columns
+        ]
+        units = dict.fromkeys(model.columns.values(), Unit(decimals=0))
+        total = ("all", *sums) if model.has_total else None
+        print_table(["Ages", *model.columns.values()], cells, units, total)
+        print()
+    print("The tables are for 100,000 people at the first age.")
+    _print_totals(rows, "{}")

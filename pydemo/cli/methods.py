@@ -36,11 +36,14 @@ class Measure(StrEnum):
     UNHEALTHY = auto()
 
 
+_HRISTOV = (
+    "age, n, h, direct, indirect, contribution, sgn_case, last_age, direct_at_100, indirect_at_100"
+)
 _AGES = {"age_groups", "from_age", "to_age"}
 _OPTIONS: dict[Method | None, set[str]] = {
-    None: {"age_groups"},
+    None: {"age_groups", "last_age"},
     Method.ARRIAGA: _AGES,
-    Method.HRISTOV: {"age_groups", "from_age"},
+    Method.HRISTOV: {"age_groups", "from_age", "last_age"},
     Method.ANDREEV: _AGES,
     Method.POLLARD: _AGES,
     Method.STEPWISE: {*_AGES, "measure"},
@@ -70,12 +73,10 @@ class Request:
             takers = ", ".join(method for method in Method if option in _OPTIONS[method])
             raise Error(f"--{option.replace('_', '-')} goes with --method {takers}.")
 
-    def query(self) -> tuple[str, list[Any]]:
+    def query(self, columns: str | None = None) -> tuple[str, list[Any]]:
         """The SQL and its bound values."""
         macro = "gap_by_age" if self.method is Method.ALL else self.method
-        columns = "* EXCLUDE (base, other)"
-        if self.method is Method.HRISTOV:
-            columns = "age, n, h, direct, indirect, contribution"
+        columns = columns or (_HRISTOV if macro == Method.HRISTOV else "* EXCLUDE (base, other)")
         named = "".join(f", {name} := ?" for name in self.options)
         values = [self.base, self.other, *self.options.values()]
         return f"SELECT {columns} FROM {macro}(?, ?{named})", values

@@ -10,7 +10,8 @@ from itertools import islice
 from typing import Any
 
 from pydemo.cli.arguments import Format
-from pydemo.cli.table import Unit, print_table
+from pydemo.cli.doubts import Doubts
+from pydemo.cli.table import Unit, print_prose, print_table
 from pydemo.database import user_sql
 from pydemo.database.sqltools import Connection
 
@@ -46,7 +47,11 @@ def print_rows(
             for name, unit in units_of(con, used).items()
             if name.lower() not in own or unit.role in ("part", "whole")
         }
-        print_table(names, first, units, None if is_cut else _total(names, units, first))
+        shown = Doubts(con, set(used), names, first)
+        total = None if is_cut else _total(shown.names, units, shown.rows)
+        print_table(shown.names, shown.rows, units, shown.checked_total(total))
+        for notice in shown.notices:
+            print_prose(notice)
         if is_cut:
             print(f"These are the first {_MOST_TABLE_ROWS} rows; --format csv gives all.")
 

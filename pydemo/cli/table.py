@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from pydemo.reporting.rounding import decimals_for, rounded
 
 _GAP = "  "
-_NARROWEST_PROSE = 30
+_NARROWEST_PROSE, _WIDEST_PROSE = 30, 100
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -61,6 +61,10 @@ def print_table(
             print(_GAP.join(padded).rstrip())
         if number == len(head) - 1:
             print(rule)
+
+
+def print_prose(text: str) -> None:
+    print(textwrap.fill(printable(text), _WIDEST_PROSE, break_on_hyphens=False))
 
 
 def printable(text: str) -> str:

@@ -6,15 +6,15 @@ from pydemo.database.cache import refresh_cache_if_possible
 from pydemo.database.engine import any_connection
 from pydemo.database.sqltools import Connection, run, statement
 from pydemo.errors import Error
-from pydemo.kept import results, schedules, studies
+from pydemo.kept import projections, results, schedules, studies
 
 # A kind comes after those that it may read: a study's source can be a view of kept life tables.
-KINDS: list[results.Kind[Any]] = [schedules.KIND, studies.KIND]
+KINDS: list[results.Kind[Any]] = [projections.KIND, schedules.KIND, studies.KIND]
 
 
 @any_connection()
 def refresh(con: Connection, study: str | None = None, *, force: bool = False) -> list[str]:
-    """Recompute the kept strata and studies that are stale, or one study, and return their names.
+    """Recompute the kept results that are stale, or one study, and return their names.
 
     With `force`, current ones are recomputed too. One that fails keeps its old results and does
     not stop the others; the error at the end names it. The cache is brought up to date too.

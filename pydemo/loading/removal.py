@@ -21,6 +21,7 @@ def remove_strata(con: Connection, dataset: str, area: str | None = None) -> int
     )
     left = f"SELECT stratum FROM {_LOADED}"
     con.execute(f"DELETE FROM internal.kept_stratum WHERE stratum NOT IN ({left})")
+    con.execute(f"DELETE FROM internal.kept_place WHERE {_CHOSEN}", chosen)
     refresh_cache(con)
     return removed
 

@@ -8,10 +8,11 @@ import duckdb
 from pydemo.database.engine import any_connection
 from pydemo.database.sqltools import Connection
 from pydemo.errors import Error, plain_message
-from pydemo.reporting.ageing import OPTIONS, ageing_report
+from pydemo.reporting import ageing as of_ageing
+from pydemo.reporting import gap as of_gap
 from pydemo.reporting.figure import Chart
-from pydemo.reporting.gap import gap_report
 from pydemo.reporting.page import Report
+from pydemo.reporting.person_years import MODELS
 from pydemo.reporting.study import study_report
 
 
@@ -29,13 +30,16 @@ def report(
     """A page on a gap in life expectancy, on ageing, or on a kept DEA study.
 
     Give `base` and `other`, or `ageing=(place, from_year, to_year)`, or `study`. `age_groups` has
-    the lower bounds of the groups to show. Further options are those of the macro `ageing`.
+    the lower bounds of the groups to show. A gap takes `last_age`, as the macro `hristov` does;
+    `person_years=True`, for the tables of his three models; and `rectangle_age`, the age whose net
+    and joint effects are drawn. Ageing takes the options of the macro `ageing`.
     """
     subjects = [(base, other) != (None, None), ageing is not None, study is not None]
     if sum(subjects) != 1 or (base is None) != (other is None):
         raise Error("A report is on one of these: a base and an other stratum, ageing, or a study.")
     options = {name: _plain(value) for name, value in options.items() if value is not None}
-    unused = [name for name in options if ageing is None or name not in OPTIONS]
+    known = of_gap.OPTIONS if subjects[0] else of_ageing.OPTIONS if subjects[1] else []
+    unused = [name for name in options if name not in known]
     if unused or (study is not None and age_groups is not None):
         raise Error(f"This report has no option {(unused or ['age_groups'])[0]}.")
     bounds = None if age_groups is None else [_plain(bound) for bound in age_groups]
@@ -46,8 +50,8 @@ def report(
             if isinstance(ageing, str) or len(ageing) != 3:
                 raise Error("ageing is a place and two years, as in ('DNK', 2003, 2013).")
             place, start, end = map(_plain, ageing)
-            return ageing_report(con, (place, start, end), bounds, options)
-        return gap_report(con, str(base), str(other), bounds)
+            return of_ageing.ageing_report(con, (place, start, end), bounds, options)
+        return of_gap.gap_report(con, str(base), str(other), bounds, **options)
     except duckdb.Error as error:
         raise Error(plain_message(error)) from error
 
@@ -57,6 +61,8 @@ def chart(
     con: Connection, name: str, base: str | None = None, other: str | None = None, **options: Any
 ) -> Chart:
     """One chart of `report`, which takes the same arguments, as a matplotlib figure."""
+    if name in (model.name for model in MODELS):
+        options["person_years"] = True
     return report(con, base, other, **options).chart(name)
 
 

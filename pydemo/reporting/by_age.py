@@ -5,7 +5,8 @@ from pydemo.reporting.figure import BLUE, GREEN, ORANGE, VERMILION, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.page import Section
 from pydemo.reporting.pair import Pair
-from pydemo.reporting.table import years
+from pydemo.reporting.person_years import MODELS, Model, totals_text
+from pydemo.reporting.table import Column, years
 from pydemo.reporting.wording import amount
 
 UNIT = "Contribution to the gap (years)"
@@ -14,12 +15,19 @@ _ARRIAGA = """SELECT age, n, contribution
 FROM arriaga($base, $other, age_groups := $age_groups)
 ORDER BY age"""
 
-_BOTH = """SELECT age, a.n,
-    a.direct AS arriaga_direct, a.indirect AS arriaga_indirect,
-    a.interaction AS arriaga_interaction, a.contribution AS arriaga_total,
-    h.direct AS hristov_direct, h.indirect AS hristov_indirect, h.contribution AS hristov_total
-FROM arriaga($base, $other, age_groups := $age_groups) AS a
-JOIN hristov($base, $other, age_groups := $age_groups) AS h USING (age)
+# Hristov's open group may take in several of Arriaga's.
+_BOTH = """SELECT h.age, h.n,
+    sum(a.direct) AS arriaga_direct, sum(a.indirect) AS arriaga_indirect,
+    sum(a.interaction) AS arriaga_interaction, sum(a.contribution) AS arriaga_total,
+    h.direct AS hristov_direct, h.indirect AS hristov_indirect, h.contribution AS hristov_total,
+    h.direct_at_100, h.indirect_at_100, h.last_age
+FROM hristov($base, $other, age_groups := $age_groups, last_age := $last_age) AS h
+JOIN arriaga($base, $other, age_groups := $age_groups) AS a
+    ON a.age = h.age OR (a.age > h.age AND h.n IS NULL)
+GROUP BY ALL ORDER BY h.age"""
+
+_MODEL = """SELECT age, n, {}
+FROM hristov($base, $other, age_groups := $age_groups, last_age := $last_age)
 ORDER BY age"""
 
 _COLOURS = {"direct": BLUE, "indirect": ORANGE, "interaction": GREEN}
@@ -34,9 +42,10 @@ def arriaga(pair: Pair) -> Section:
     )
 
     def draw(chart: Chart) -> None:
+        base, other = pair.names
         parts = [
-            Series(f"In favour of {pair.other}", [max(v, 0) for v in values], VERMILION),
-            Series(f"In favour of {pair.base}", [min(v, 0) for v in values], BLUE),
+            Series(f"In favour of {other.short}", [max(v, 0) for v in values], VERMILION),
+            Series(f"In favour of {base.short}", [min(v, 0) for v in values], BLUE),
         ]
         parts = [part for part in parts if any(part.values)] or parts
         chart.add_key(marks.age_bars(chart.add_subplot(), table.ages(), parts, UNIT))
@@ -47,22 +56,23 @@ def arriaga(pair: Pair) -> Section:
 
 def hristov(pair: Pair) -> Section:
     table = pair.query(_BOTH)
-    direct, indirect = (
-        amount(sum(table[f"hristov_{part}"]), signed=True) for part in ("direct", "indirect")
+    totals, at_100 = (
+        [sum(table[name.format(part)]) for part in ("direct", "indirect")]
+        for name in ("hristov_{}", "{}_at_100")
     )
     text = (
         "Both add up to the same gap. They differ because Arriaga books a saved life's years at "
         "the age where it was saved, and Hristov at the ages where they are lived. Arriaga's "
         "direct effect is gained within the age group, and the rest later on. Hristov's direct "
-        f"effect ({direct} years in all) comes from the different risk of dying, and his "
-        f"indirect effect ({indirect}) from the different numbers at risk. These two totals, "
-        "unlike their sum, depend on the last age of the tables."
+        "effect comes from the different risk of dying, and his indirect effect from the different "
+        "numbers at risk."
     )
+    result = totals_text(table["last_age"][0], totals, at_100)
 
     def draw(chart: Chart) -> None:
         keys = []
         titles = {"arriaga": "Arriaga: where it arose", "hristov": "Hristov: where it is lived"}
-        for axes, method in zip(marks.panels(chart, 2), titles, strict=True):
+        for axes, method in zip(marks.age_panels(chart, 2, table.ages()), titles, strict=True):
             parts = [
                 Series(part.capitalize(), table[f"{method}_{part}"], colour)
                 for part, colour in _COLOURS.items()
@@ -74,4 +84,26 @@ def hristov(pair: Pair) -> Section:
         chart.add_key(keys[0])
 
     columns = {name: years(name.replace("_", " ").capitalize()) for name in table.values}
-    return Section("hristov", "Direct and indirect effects", text, table, columns, draw)
+    columns["last_age"] = Column("Last age")
+    return Section("hristov", "Direct and indirect effects", text, table, columns, draw, result)
+
+
+def in_person_years(pair: Pair) -> list[Section]:
+    return [_model(pair, model) for model in MODELS]
+
+
+def _model(pair: Pair, model: Model) -> Section:
+    table = pair.query(_MODEL.format(model.selection))
+    whole, direct, indirect = (table[name] for name in list(model.columns)[:3])
+    text = f"{model.text} The figures are for 100,000 people at the first age."
+    if model.has_total:
+        sums = [f"{sum(values):z,.0f}".replace("-", "−") for values in (whole, direct, indirect)]
+        text += " All ages together give {} person-years: {} direct and {} indirect.".format(*sums)
+
+    def draw(chart: Chart) -> None:
+        parts = [Series("Direct", direct, BLUE), Series("Indirect", indirect, ORANGE)]
+        unit, total = "Person-years (per 100,000)", Series("Total", whole, "")
+        chart.add_key(marks.age_bars(chart.add_subplot(), table.ages(), parts, unit, total))
+
+    columns = {name: Column(heading, "", 0) for name, heading in model.columns.items()}
+    return Section(model.name, model.title, text, table, columns, draw)

@@ -51,7 +51,8 @@ def _totals(pair: Pair) -> Section:
     def draw(chart: Chart) -> None:
         axes = marks.named_rows(chart, causes, UNIT, "Cause of death")
         key = []
-        for favoured, part, colour in ((pair.other, max, VERMILION), (pair.base, min, BLUE)):
+        base, other = (name.short for name in pair.names)
+        for favoured, part, colour in ((other, max, VERMILION), (base, min, BLUE)):
             series = Series(f"In favour of {favoured}", [part(v, 0) for v in values], colour)
             key += marks.row_bars(axes, [series]) if any(series.values) else []
         chart.add_key(key)

@@ -7,37 +7,44 @@ import duckdb
 
 from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import plain_message
-from pydemo.reporting import by_age, causes, health, life_tables
+from pydemo.reporting import by_age, causes, health, life_tables, rectangle
+from pydemo.reporting.names import capitalised
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.pair import Pair
 from pydemo.reporting.table import Column, Table, years
 from pydemo.reporting.wording import amount, leading_ages
 
+OPTIONS = ["last_age", "person_years", "rectangle_age"]
+
 _GAP = """SELECT age, base_ex, other_ex, gap, lower, upper
 FROM life_expectancy_gap($base, $other)
 ORDER BY age LIMIT 1"""
 
-_PROBLEMS = """SELECT severity, message
-FROM data_problem
-WHERE area IN $areas AND stratum IN ($base, $other)
-ORDER BY list_position(['error', 'warning', 'note'], severity), message"""
 
-
-def gap_report(con: Connection, base: str, other: str, age_groups: list[int] | None) -> Report:
+def gap_report(
+    con: Connection,
+    base: str,
+    other: str,
+    age_groups: list[int] | None,
+    last_age: int | None = None,
+    person_years: bool = False,
+    rectangle_age: int | None = None,
+) -> Report:
     shared = "SELECT list(age ORDER BY age), first(unreliable ORDER BY age)"
     [(ages, doubt)] = con.execute(
         f"{shared} FROM life_expectancy_gap(?, ?)", [base, other]
     ).fetchall()
-    pair = Pair(con, base, other, _five_year_groups(ages) if age_groups is None else age_groups)
-    gap, arriaga, problems = pair.query(_GAP), by_age.arriaga(pair), pair.query(_PROBLEMS)
+    groups = _five_year_groups(ages) if age_groups is None else age_groups
+    pair = Pair(con, base, other, groups, last_age)
+    gap, arriaga, problems = pair.query(_GAP), by_age.arriaga(pair), pair.problems()
     sections = [*life_tables.sections(pair), arriaga, by_age.hristov(pair)]
+    sections += by_age.in_person_years(pair) if person_years else []
+    sections.append(rectangle.section(pair, rectangle_age))
 
     cautions = []
     if doubt:
         lead = "There is no interval" if gap["lower"] == [None] else "The interval is unreliable"
-        sides = {"base": base, "other": other}
-        doubt = re.sub(r"\b(base|other)(?=: )", lambda side: sides[side[0]], doubt)
-        cautions.append(f"{lead} ({doubt}).")
+        cautions.append(f"{lead} ({_of_sides(pair, doubt)}).")
     if set(problems["severity"]) - {"note"}:
         cautions.append("The data have problems that bear on this result: see Data warnings.")
     for topic, is_loaded, build in (
@@ -52,14 +59,23 @@ def gap_report(con: Connection, base: str, other: str, age_groups: list[int] | N
 
     columns = {
         "age": Column("At age"),
-        "base_ex": years(base),
-        "other_ex": years(other),
+        "base_ex": years(pair.names[0].heading),
+        "other_ex": years(pair.names[1].heading),
         "gap": years("Gap"),
         "lower": years("Lower 95% limit"),
         "upper": years("Upper 95% limit"),
     }
     summary = Section("finding", "", _finding(pair, gap, arriaga.table), gap, columns)
-    return Report(f"{other} against {base}", summary, [*sections, _warnings(problems)], cautions)
+    title = capitalised(f"{pair.names[1].in_contrast} against {pair.names[0].full}")
+    return Report(title, summary, [*sections, _warnings(problems)], cautions)
+
+
+def _of_sides(pair: Pair, doubt: str) -> str:
+    """A reason that both sides have is given once."""
+    doubt = re.sub(r"^base: (.*); other: \1(?=$|;)", r"on both sides: \1", doubt)
+    doubt = doubt.replace(" to give an interval", "")
+    names = dict(zip(("base", "other"), pair.names, strict=True))
+    return re.sub(r"\b(base|other)(?=: )", lambda side: names[side[0]].short, doubt)
 
 
 def _five_year_groups(shared: list[int]) -> list[int]:
@@ -77,10 +93,10 @@ def _either_has(pair: Pair, condition: str) -> bool:
 
 def _finding(pair: Pair, gaps: Table, arriaga: Table) -> str:
     [row] = gaps.rows()
-    gap = row["gap"]
+    gap, base, other = row["gap"], pair.names[0].full, pair.names[1].in_contrast
     subject = f"Life expectancy at age {row['age']}" if row["age"] else "Life expectancy at birth"
     if abs(gap) < 1e-9:
-        return f"{subject} is the same for {pair.other} as for {pair.base}."
+        return f"{subject} is the same for {other} as for {base}."
     interval = ""
     if row["lower"] is not None:
         low, high = sorted(limit if gap > 0 else -limit for limit in (row["lower"], row["upper"]))
@@ -94,7 +110,7 @@ def _finding(pair: Pair, gaps: Table, arriaga: Table) -> str:
     )
     return (
         f"{subject} is {amount(abs(gap))} years {'higher' if gap > 0 else 'lower'} for "
-        f"{pair.other} than for {pair.base}{interval}; mortality at {ages} matters most, "
+        f"{other} than for {base}{interval}; mortality at {ages} matters most, "
         f"with {amount(abs(part))}{offset}."
     )
 

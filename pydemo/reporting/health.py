@@ -30,7 +30,8 @@ def _expectancy(pair: Pair) -> Section:
     text = f"Life expectancy at {start}, split into good and ill health by Sullivan's method."
 
     def draw(chart: Chart) -> None:
-        axes = marks.named_rows(chart, table["stratum"], f"Expected at {start} (years)", "Stratum")
+        names = [pair.names[label != pair.base].heading for label in table["stratum"]]
+        axes = marks.named_rows(chart, names, f"Expected at {start} (years)", "Population")
         rows = range(len(table["stratum"]))
         good = axes.barh(rows, table["healthy"], color=GREEN)
         ill = axes.barh(rows, table["unhealthy"], left=table["healthy"], color=GREY)

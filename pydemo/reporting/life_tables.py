@@ -55,7 +55,8 @@ def _deaths(pair: Pair) -> Section:
 
 
 def _columns(pair: Pair, unit: str, decimals: int) -> dict[str, Column]:
-    return {"base": Column(pair.base, unit, decimals), "other": Column(pair.other, unit, decimals)}
+    base, other = (Column(name.heading, unit, decimals) for name in pair.names)
+    return {"base": base, "other": other}
 
 
 def _side(table: Table, side: str, centred: bool = False) -> tuple[list[float], list[float]]:
@@ -70,7 +71,8 @@ def _draw_sides(
 ) -> None:
     axes = chart.add_subplot()
     key = []
-    for side, label, colour in (("base", pair.base, BLUE), ("other", pair.other, VERMILION)):
+    for side, name, colour in zip(("base", "other"), pair.names, (BLUE, VERMILION), strict=True):
+        label = name.heading
         ages, values = _side(table, side, centred)
         series = Series(label, [None if log and not v else v for v in values], colour)
         key.append((marks.age_line(axes, ages, series, dashed=side == "other"), label))

@@ -13,7 +13,8 @@ from pydemo.reporting.figure import GREY, INK, Chart
 
 Key = list[tuple[Artist, str]]
 
-_INCHES_PER_AGE_LABEL = 0.17
+_INCHES_PER_AGE_LABEL = 0.135
+_INCHES_BESIDE_AXES = 0.75
 _INCHES_PER_LINE = 0.17
 _LABELS_SHARE = 0.36
 
@@ -33,13 +34,30 @@ def plain_numbers(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}".replace("-", "−")))
 
 
-def panels(chart: Chart, count: int) -> list[Axes]:
-    """Axes on one scale: side by side where two fit, else one below another."""
-    across = count == 2 and not chart.narrow
+def panels(chart: Chart, count: int, across: bool = False, shared: str = "y") -> list[Axes]:
+    """Axes on one scale: side by side, or one below another."""
     if not across:
         chart.grow(2.3 * (count - 1))
     shape = (1, count) if across else (count, 1)
-    return list(chart.subplots(*shape, sharey=True, squeeze=False).flat)
+    grid = chart.subplots(*shape, sharex=shared == "x", sharey=shared == "y", squeeze=False)
+    for axes in grid.flat:
+        axes.tick_params(labelbottom=True)
+    return list(grid.flat)
+
+
+def age_panels(chart: Chart, count: int, ages: list[str]) -> list[Axes]:
+    """For `age_bars`: side by side only where that leaves room to name every group."""
+    across = count == 2 and not chart.narrow and _have_room(chart, [*ages, "", *ages])
+    return panels(chart, count, across, "x" if _lie_down(chart, ages) else "y")
+
+
+def _have_room(chart: Chart, ages: list[str]) -> bool:
+    return len(ages) * _INCHES_PER_AGE_LABEL <= chart.get_figwidth() - _INCHES_BESIDE_AXES
+
+
+def _lie_down(chart: Chart, ages: list[str]) -> bool:
+    """Single ages can be counted off between their labels, but wider groups each need theirs."""
+    return not _have_room(chart, ages) and any("–" in age for age in ages)
 
 
 def age_line(axes: Axes, ages: Sequence[float], series: Series, dashed: bool) -> Artist:
@@ -73,32 +91,51 @@ def age_bars(
     axes: Axes, ages: list[str], parts: list[Series], unit: str, total: Series | None = None
 ) -> Key:
     """Parts stacked up from zero if positive, else down, with a dot at their total."""
+    chart = axes.figure
+    assert isinstance(chart, Chart)
+    lying = _lie_down(chart, ages)
     key: Key = []
     places = np.arange(len(ages))
     above, below = np.zeros(len(ages)), np.zeros(len(ages))
     for part in parts:
         values = np.nan_to_num(part.array)
         start = np.where(values < 0, below, above)
-        bars = axes.bar(places, values, bottom=start, color=part.colour, width=0.8)
+        bars = (axes.barh if lying else axes.bar)(places, values, 0.8, start, color=part.colour)
         above, below = above + values.clip(min=0), below + values.clip(max=0)
         key.append((bars[0], part.label))
     if total:
-        [dots] = axes.plot(places, total.array, "o", color=INK, markersize=3.5)
+        points = (total.array, places) if lying else (places, total.array)
+        [dots] = axes.plot(*points, "o", color=INK, markersize=3.5)
         key.append((dots, total.label))
     axes.use_sticky_edges = False
-    axes.margins(x=0.01)
-    axes.axhline(0, color=GREY, linewidth=0.8)
-    inches = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
-    step = int(np.ceil(len(ages) * _INCHES_PER_AGE_LABEL / inches))
-    upright = inches / len(ages) > 0.5
-    labelled = slice((len(ages) - 1) % step, None, step)  # the open group is always named
-    axes.set_xticks(places[labelled], ages[labelled], rotation=0 if upright else 90)
-    axes.set_xlabel("Age group (years)")
+    of_ages, of_values = (axes.yaxis, axes.xaxis) if lying else (axes.xaxis, axes.yaxis)
+    (axes.axvline if lying else axes.axhline)(0, color=GREY, linewidth=0.8)
+    if lying:
+        chart.grow(max(0, len(ages) * _INCHES_PER_LINE - 2))
+        axes.set_ylim(len(ages) - 0.4, -0.6)
+        axes.set_yticks(places, ages)
+        of_values.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    else:
+        axes.margins(x=0.01)
+        _name_ages(chart, axes, ages)
+    of_ages.set_label_text("Age group (years)")
     if axes.get_position().x0 < 0.5:  # a panel on the right shares its neighbour's axis
-        axes.set_ylabel(unit)
-    axes.grid(axis="y", visible=True)
-    plain_numbers(axes.yaxis)
+        of_values.set_label_text(unit)
+    of_values.grid(visible=True)
+    plain_numbers(of_values)
     return key
+
+
+def _name_ages(chart: Chart, axes: Axes, ages: list[str]) -> None:
+    """Every group; or, of many single ages, the round ones and the open group."""
+    named = list(range(len(ages)))
+    if not _have_room(chart, ages):
+        step = 10 if chart.narrow else 5
+        named = [place for place in named[: -step // 2 - 1] if int(ages[place]) % step == 0]
+        named.append(len(ages) - 1)
+        axes.set_xticks(range(len(ages)), minor=True)
+    upright = axes.get_position().width * chart.get_figwidth() / len(ages) > 0.5
+    axes.set_xticks(named, [ages[place] for place in named], rotation=0 if upright else 90)
 
 
 def named_rows(chart: Chart, names: list[str], unit: str, of: str, lines: float = 1.3) -> Axes:

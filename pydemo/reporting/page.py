@@ -34,6 +34,7 @@ class Section:
     table: Table
     columns: Mapping[str, Column] = field(default_factory=dict)
     draw: Callable[[Chart], None] | None = None
+    result: str = ""  # follows the text, and is printed by the command too
 
     def chart(self, width: float, titles: tuple[str, ...] = ()) -> Chart:
         assert self.draw
@@ -58,6 +59,11 @@ class Report:
     def finding(self) -> str:
         """The sentence that the page opens with."""
         return self._summary.text
+
+    @property
+    def remarks(self) -> list[str]:
+        """What to know beside the finding: the main figures of sections, and reasons for doubt."""
+        return [section.result for section in self._sections if section.result] + self._cautions
 
     @property
     def charts(self) -> list[str]:

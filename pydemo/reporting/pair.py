@@ -1,9 +1,19 @@
 """The two strata of a report on a gap."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pydemo.database.sqltools import Connection, scalar
+from pydemo.reporting.names import Name, pair_names
 from pydemo.reporting.table import Table, query
+
+# A problem that both sides have is told once.
+_PROBLEMS = """SELECT severity, replace(any_value(told), '{}', min(stratum)
+    || if(min(stratum) < max(stratum), ' (and ' || max(stratum) || ')', '')) AS message
+FROM (SELECT *, replace(message, stratum, '{}') AS told FROM data_problem)
+WHERE area IN $areas AND stratum IN ($base, $other)
+GROUP BY severity, told
+ORDER BY list_position(['error', 'warning', 'note'], severity), min(stratum), min(age), told"""
 
 
 @dataclass(frozen=True)
@@ -11,18 +21,29 @@ class Pair:
     con: Connection
     base: str
     other: str
-    age_groups: list[int]
+    age_groups: list[int] | None = None
+    last_age: int | None = None
 
-    @property
+    @cached_property
     def areas(self) -> list[str]:
         """A filter on them spares a view the rest of the file."""
         return list(scalar(self.con, "SELECT internal.areas_in([?, ?])", [self.base, self.other]))
 
-    def query(self, sql: str) -> Table:
-        parameters = {"base": self.base, "other": self.other, "age_groups": self.age_groups}
-        return query(self.con, sql, parameters | {"areas": self.areas})
+    @cached_property
+    def names(self) -> tuple[Name, Name]:
+        """Of the base and of the other."""
+        return pair_names(self.con, self.base, self.other)
+
+    def query(self, sql: str, **more: object) -> Table:
+        own = ["base", "other", "age_groups", "last_age", "areas"]
+        return query(self.con, sql, {name: getattr(self, name) for name in own} | more)
+
+    def problems(self) -> Table:
+        return self.query(_PROBLEMS)
 
     def on_grid_of(self, macro: str) -> "Pair":
         """Causes and health may have fewer age groups than the life tables."""
         ages = scalar(self.con, f"SELECT list(age) FROM {macro}(?, ?)", [self.base, self.other])
-        return replace(self, age_groups=sorted({min(ages), *set(self.age_groups) & set(ages)}))
+        return replace(
+            self, age_groups=sorted({min(ages), *set(self.age_groups or []) & set(ages)})
+        )

@@ -55,12 +55,12 @@ class Table:
         return [age_span(age, n) for age, n in zip(self["age"], self["n"], strict=True)]
 
     def shown(self, columns: Mapping[str, Column]) -> list[ShownColumn]:
-        """Every column, rounded; `age` and `n` make one."""
+        """Every column that holds anything, rounded; `age` and `n` make one."""
         shown = []
         for name, values in self.values.items():
             if name == "age" and "n" in self.values:
                 shown.append(ShownColumn(name, "Ages", "", self.ages(), numeric=False))
-            elif name != "n":
+            elif name != "n" and (not values or any(value is not None for value in values)):
                 column = columns.get(name, Column(name.replace("_", " ").capitalize()))
                 decimals = decimals_for(values) if column.decimals is None else column.decimals
                 cells = [rounded(value, decimals) for value in values]

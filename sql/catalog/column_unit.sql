@@ -17,6 +17,7 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('*', 'effect contribution direct indirect interaction', NULL, NULL, 'effect'),
     ('*', 'held_effect changed_effect births_effect deaths_effect', 'years', 3, 'effect'),
     ('*', 'migration_effect deaths_migration_effect health_effect', 'years', 3, 'effect'),
+    ('*', 'births_margin deaths_margin migration_margin', 'years', 3, 'effect'),
     ('*', 'rate_effect composition_effect', 'per year', NULL, 'effect'),
     ('*', 'population_effect structure_effect joint_effect', 'deaths', NULL, 'effect'),
     ('arriaga hristov', 'direct indirect interaction contribution', 'years', 3, 'effect'),
@@ -29,6 +30,8 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('ageing ageing_steps ageing_summary ageing_shapley', 'effect', 'years', 3, 'effect'),
     ('life_expectancy life_expectancy_from', 'se lower upper', 'years', 3, NULL),
     ('life_expectancy_gap', 'base_ex other_ex gap se lower upper', 'years', 3, NULL),
+    ('scenario_gap', 'mean_age_base mean_age_other gap', 'years', 3, NULL),
+    ('scenario_gap', 'population_base population_other', NULL, 0, NULL),
     ('lifespan_variation', 'sd', 'years', 3, NULL)
 )
 

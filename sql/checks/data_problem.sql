@@ -123,6 +123,8 @@ SELECT * FROM internal.problem
 UNION ALL BY NAME
 SELECT * FROM internal.study_problem
 UNION ALL BY NAME
+SELECT * FROM internal.projection_problem
+UNION ALL BY NAME
 SELECT * FROM internal.load_to_repeat;
 
 COMMENT ON VIEW data_problem IS

@@ -3,14 +3,22 @@ from typing import Annotated
 
 import typer
 
-from pydemo.cli.arguments import AgeGroups, Base, Database, Format, FormatOption, Other, age_bounds
-from pydemo.cli.gap import print_both_methods, print_gap, print_method
+from pydemo.cli.arguments import (
+    AgeGroups,
+    Base,
+    Database,
+    Format,
+    FormatOption,
+    LastAge,
+    Other,
+    PersonYears,
+    age_bounds,
+)
+from pydemo.cli.gap import print_both_methods, print_method, print_person_years
 from pydemo.cli.methods import Measure, Method, Request
 from pydemo.cli.opening import open_database
-
-_WARNINGS = """SELECT message FROM data_problem
-WHERE area IN internal.areas_in([$1, $2]) AND stratum IN ($1, $2) AND severity = 'warning'
-ORDER BY stratum, age"""
+from pydemo.errors import Error
+from pydemo.reporting.pair import Pair
 
 
 def command(
@@ -42,6 +50,8 @@ def command(
     steps: Annotated[
         int | None, typer.Option(help="For horiuchi: more steps leave a smaller residual.")
     ] = None,
+    last_age: LastAge = None,
+    person_years: PersonYears = False,
     output_format: FormatOption = Format.TABLE,
 ) -> None:
     """Explain a gap, OTHER minus BASE: in life expectancy, lifespan variation, health or deaths.
@@ -54,17 +64,22 @@ def command(
         "from_age": from_age,
         "to_age": to_age,
         "steps": steps,
+        "last_age": last_age,
     }
     options = {name: value for name, value in given.items() if value is not None}
-    if method is None and options.keys() & {"from_age", "to_age"}:
-        method = Method.ALL
+    if person_years and method not in (None, Method.HRISTOV):
+        raise Error("--person-years goes with --method hristov.")
+    if person_years:
+        method = Method.HRISTOV
+    elif method is None and options.keys() & {"from_age", "to_age"}:
+        method = Method.ALL if last_age is None else Method.HRISTOV
     request = Request(method, base, other, options)
     with open_database(database, read_only=True) as con:
-        for (message,) in con.execute(_WARNINGS, [base, other]).fetchall():
-            print(f"warning: {message}", file=sys.stderr)
-        if method is not None:
+        for problem in Pair(con, base, other).problems().where("severity", "warning").rows():
+            print(f"warning: {problem['message']}", file=sys.stderr)
+        if person_years:
+            print_person_years(con, request, output_format)
+        elif method is not None:
             print_method(con, request, output_format)
-            return
-        if output_format is Format.TABLE:
-            print_gap(con, base, other)
-        print_both_methods(con, base, other, age_bounds(age_groups), output_format)
+        else:
+            print_both_methods(con, base, other, age_bounds(age_groups), output_format, last_age)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pydemo.cli.gap import print_both_methods, print_gap
+from pydemo.cli.gap import print_both_methods
 from pydemo.cli.opening import open_database
 from pydemo.database import resources
 from pydemo.loading import load
@@ -35,7 +35,6 @@ def command(
     with open_database(database) as con:
         load(con, sorted(resources.SEED.glob("denmark_*.csv")))
         print(f"{database} holds Denmark, 1974-2012 (Statistics Denmark).\n")
-        print_gap(con, _MEN, _WOMEN)
         print_both_methods(con, _MEN, _WOMEN, _AGE_GROUPS)
         for topic in (demo_what_if, demo_ageing, demo_dea):
             print()

@@ -13,7 +13,7 @@ def command(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Recompute current ones too.")] = False,
 ) -> None:
-    """Recompute the kept strata and DEA studies whose sources have changed.
+    """Recompute the kept strata, projections and DEA studies whose sources have changed.
 
     Example: pydemo refresh demo.duckdb
     """

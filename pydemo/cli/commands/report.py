@@ -3,11 +3,12 @@ from typing import Annotated
 
 import typer
 
-from pydemo.cli.arguments import AgeGroups, Database, age_bounds
+from pydemo.cli.arguments import AgeGroups, Database, LastAge, PersonYears, age_bounds
 from pydemo.cli.opening import open_database
 from pydemo.cli.table import printable
 from pydemo.database.files import replacing
 from pydemo.errors import Error
+from pydemo.reporting.person_years import MODELS
 
 _PAGES, _PICTURES = [".html", ".htm"], [".svg", ".png", ".pdf"]
 
@@ -34,6 +35,15 @@ def command(
         str | None, typer.Option(metavar="NAME", help="Write only this chart.")
     ] = None,
     age_groups: AgeGroups = None,
+    last_age: LastAge = None,
+    person_years: PersonYears = False,
+    rectangle_age: Annotated[
+        int | None, typer.Option(help="A gap: the age whose net and joint effects are drawn.")
+    ] = None,
+    from_age: Annotated[int | None, typer.Option(help="Ageing: only those from this age.")] = None,
+    to_age: Annotated[
+        int | None, typer.Option(help="Ageing: only those below this exact age.")
+    ] = None,
     sex: Annotated[str | None, typer.Option(help="Ageing: male, female or total.")] = None,
     no_births: Annotated[
         bool, typer.Option("--no-births", help="Ageing: a population without births.")
@@ -62,6 +72,11 @@ def command(
             ageing=ageing,
             study=study,
             age_groups=age_bounds(age_groups),
+            last_age=last_age,
+            person_years=person_years or chart in [model.name for model in MODELS] or None,
+            rectangle_age=rectangle_age,
+            from_age=from_age,
+            to_age=to_age,
             sex=sex,
             births=False if no_births else None,
             sex_ratio=sex_ratio,
@@ -78,4 +93,4 @@ def command(
             page.chart(chart).savefig(draft)
     else:
         page.save(output)
-    print(f"{printable(page.finding)}\nWrote {output}.")
+    print(*map(printable, [page.finding, *page.remarks]), f"Wrote {output}.", sep="\n")

@@ -4,13 +4,19 @@ CREATE MACRO internal.ageing(request_relation, series_relation, group_bounds) AS
 SELECT
     COLUMNS(internal.period_columns()),
     sex,
-    if(bounds IS NULL, age, internal.asked_group(age, first_age, open_age, bounds, place)) AS age,
+    if(bounds IS NULL, age, internal.asked_group(
+        age, first_age, open_age, bounds, place, asked_from_age
+    )) AS age,
     internal.summed_width(n) AS n,
     sum(COLUMNS('^((held|changed|births|deaths|migration)_)?effect$')),
     internal.doubt_text(list(doubts)) AS unreliable,
-    any_value(note) AS note
+    any_value(note) AS note,
+    sum(COLUMNS('^(births|deaths|migration)_margin$')),
+    internal.unreliable_totals(
+        sum(model.births_margin), sum(model.migration_margin), any_value(all_effect)
+    ) AS unreliable_totals
 FROM (SELECT group_bounds::DOUBLE[] AS bounds)
-CROSS JOIN internal.ageing_model(request_relation, series_relation)
+CROSS JOIN internal.ageing_model(request_relation, series_relation) AS model
 GROUP BY ALL;
 
 CREATE VIEW ageing AS
@@ -22,12 +28,14 @@ SELECT * FROM internal.ageing('requests', 'their_series', NULL);
 
 CREATE MACRO ageing(
     place, from_year, to_year, age_groups := NULL, factors := TRUE,
-    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
+    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL,
+    from_age := NULL, to_age := NULL
 ) AS TABLE
 WITH request AS (
     SELECT * FROM internal.cohort_request(
         if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'),
-        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
+        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age,
+        from_age, to_age
     )
 ),
 
@@ -45,7 +53,8 @@ COMMENT ON MACRO TABLE ageing IS
 'Hristov''s model of ageing between two 1 Januaries, a multiple of five years apart. age_groups:
 lower bounds to sum over. factors := false: the effect of each age alone. sex: male, female or
 total. births := false: a population without births. sex_ratio: boys per girl, to split births of
-both sexes. open_age, open_mean_age: where the open group starts, and its mean age.
+both sexes. open_age, open_mean_age: where the open group starts, and its mean age. from_age,
+to_age: only the people from one exact age to another, as 15 and 65 for ages 15-64.
 Example: FROM ageing(''DNK'', 2003, 2013, age_groups := [0, 15, 65])';
 COMMENT ON COLUMN ageing.unreliable IS
 'Why the split of this row is unstable, such as a ratio whose parts nearly cancel; else NULL.';

@@ -40,6 +40,7 @@ held_and_changed AS (
         internal.share_effect(midpoint, mean_age_start, share_held - share_start) AS held_effect,
         internal.share_effect(midpoint, mean_age_start, share_end - share_held) AS changed_effect
     FROM totals
+    WHERE internal.has_somebody(least(total_start, total_end), place, sex)
 ),
 
 -- Task 2, step 1: the part of the changed effect that is due to other births. Where those left the
@@ -63,7 +64,10 @@ net_of_births AS (
         END AS net_births,
         NOT births_are_held AND NOT internal.is_no_effect(net_births)
         AND internal.nearly_cancel(births_change, population_change - births_change)
-            AS births_blow_up
+            AS births_blow_up,
+        if(births_are_held IS FALSE, internal.ratio_margin(
+            changed_effect, births_change, population_change - births_change
+        ), 0) AS net_births_margin
     FROM held_and_changed
 ),
 
@@ -87,6 +91,7 @@ net_totals AS (
         sum(net_births) OVER of_sex AS all_net_births,
         sum(net_deaths_migration) OVER of_sex AS all_net_deaths_migration,
         sum(rest) OVER of_sex AS all_joint,
+        count(*) OVER of_sex AS group_count,
         sum(if(side = -1, share_change, 0)) OVER of_sex AS change_below,
         sum(if(side = 1, share_change, 0)) OVER of_sex AS change_above,
         sum(if(side = -1, net_deaths_migration, 0)) OVER of_sex AS effect_below,
@@ -160,7 +165,15 @@ SELECT
         if(open_group_is_rough, internal.rough_open_group(), NULL),
         if(runs_negative, 'negative projected population', NULL),
         if(population_held IS NOT NULL AND share_held IS NULL, 'nobody left at held rates', NULL)
-    ]) AS doubts
+    ]) AS doubts,
+    -- What births gain, the others lose. Step 3 has no age, so its margin is spread evenly.
+    if(births_effect IS NULL, NULL, net_births_margin + internal.ratio_margin(
+        all_joint, all_net_births, all_net_deaths_migration
+    ) / group_count) AS births_margin,
+    births_margin + internal.ratio_margin(deaths_migration_effect, deaths, -net_migration)
+        AS deaths_margin,
+    deaths_margin AS migration_margin,
+    all_net + all_joint AS all_effect
 FROM spread;
 
 -- The reasons of several rows as one text, or NULL.

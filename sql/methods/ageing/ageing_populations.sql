@@ -64,7 +64,16 @@ SELECT
         )),
         'Some effects are NULL. ' || lacking
     ), '')) AS note
-FROM cohorts;
+FROM cohorts
+-- Everybody is projected, as those in a range of ages come from below it and are born to others.
+WHERE end_age >= coalesce(asked_from_age, 0) AND end_age < coalesce(asked_to_age, 200);
+
+-- A guard. The plan refuses an empty population, so only a range of ages can be empty here.
+CREATE MACRO internal.has_somebody(people, of_place, of_sex) AS
+if(people > 0, TRUE, error(format(
+    '{} has no {} population between from_age and to_age on one of the two dates. Widen the range.',
+    of_place, of_sex
+)));
 
 -- One row per request, sex and five-year group. `held` is the conditional population, at the
 -- preceding period's rates. `rerun` is the paper's P': the conditional births, carried forward at
@@ -96,8 +105,8 @@ SELECT
     if(depth = 0, NULL, if(births IS NULL, population_end, from_held_births)) AS population_rerun
 FROM side_by_side;
 
--- The lower bound of the user's age group that holds a five-year one.
-CREATE MACRO internal.asked_group(an_age, lowest, highest, bounds, of_place) AS
-internal.group_of(an_age, internal.chosen_grid(
+-- The lower bound of the user's age group that holds a five-year one, but not below `range_start`.
+CREATE MACRO internal.asked_group(an_age, lowest, highest, bounds, of_place, range_start) AS
+greatest(range_start, internal.group_of(an_age, internal.chosen_grid(
     [lowest] || range(lowest // 5 * 5 + 5, highest + 1, 5), bounds, of_place
-))::INTEGER;
+)))::INTEGER;

@@ -12,6 +12,7 @@ totals AS (
         *,
         sum(population_start) OVER of_scenario AS total_start,
         sum(population) OVER of_scenario AS total_end,
+        sum(population_end) OVER of_scenario AS real_total,
         sum(midpoint * population_start) OVER of_scenario / total_start AS mean_age_start
     FROM
         internal.ageing_scenarios('flows', [
@@ -25,14 +26,16 @@ totals AS (
 effects AS (
     SELECT
         *,
-        if(bounds IS NULL, first_age, internal.asked_group(age, first_age, open_age, bounds, place))
-            AS group_age,
+        internal.asked_group(
+            age, first_age, open_age, coalesce(bounds, []), place, asked_from_age
+        ) AS group_age,
         if(total_end > 1e-9 * total_start, population / total_end, NULL) AS share_end,
         internal.share_effect(midpoint, mean_age_start, share_end - population_start / total_start)
             AS scenario_effect,
         if(scenario = 'none', 0, len(string_split(scenario, ','))) AS switched
     FROM (SELECT group_bounds::DOUBLE[] AS bounds)
     CROSS JOIN totals
+    WHERE internal.has_somebody(least(total_start, real_total), place, sex)
 ),
 
 -- In sixths: how many orders arrive at a scenario by the factor's switch, or leave it by that.
@@ -74,11 +77,13 @@ SELECT * EXCLUDE (age, n) FROM internal.ageing_shapley('requests', 'their_series
 
 CREATE MACRO ageing_shapley(
     place, from_year, to_year, age_groups := NULL,
-    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
+    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL,
+    from_age := NULL, to_age := NULL
 ) AS TABLE
 WITH request AS (
     SELECT * FROM internal.cohort_request(
-        'all', place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
+        'all', place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age,
+        from_age, to_age
     )
 ),
 

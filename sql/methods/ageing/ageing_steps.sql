@@ -11,7 +11,9 @@ SELECT -- noqa: LT09
     births_ratio, net_births, net_deaths_migration,
     births_effect, deaths_migration_effect, deaths_effect, migration_effect,
     internal.doubt_text([doubts]) AS unreliable,
-    note
+    note,
+    births_margin, deaths_margin, migration_margin,
+    internal.unreliable_totals(births_margin, migration_margin, all_effect) AS unreliable_totals
 FROM internal.ageing_model(request_relation, series_relation);
 
 CREATE VIEW ageing_steps AS
@@ -23,12 +25,14 @@ SELECT * FROM internal.ageing_steps('requests', 'their_series');
 
 CREATE MACRO ageing_steps(
     place, from_year, to_year, factors := TRUE,
-    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
+    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL,
+    from_age := NULL, to_age := NULL
 ) AS TABLE
 WITH request AS (
     SELECT * FROM internal.cohort_request(
         if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'),
-        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
+        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age,
+        from_age, to_age
     )
 ),
 

@@ -16,8 +16,12 @@ SELECT
     any_value(alpha) AS alpha,
     any_value(beta) AS beta,
     internal.doubt_text(list(doubts)) AS unreliable,
-    any_value(note) AS note
-FROM internal.ageing_model(request_relation, series_relation)
+    any_value(note) AS note,
+    sum(COLUMNS('^(births|deaths|migration)_margin$')),
+    internal.unreliable_totals(
+        sum(model.births_margin), sum(model.migration_margin), any_value(all_effect)
+    ) AS unreliable_totals
+FROM internal.ageing_model(request_relation, series_relation) AS model
 GROUP BY ALL;
 
 CREATE VIEW ageing_summary AS
@@ -29,12 +33,14 @@ SELECT * FROM internal.ageing_summary('requests', 'their_series');
 
 CREATE MACRO ageing_summary(
     place, from_year, to_year, factors := TRUE,
-    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL
+    sex := NULL, births := NULL, sex_ratio := NULL, open_age := NULL, open_mean_age := NULL,
+    from_age := NULL, to_age := NULL
 ) AS TABLE
 WITH request AS (
     SELECT * FROM internal.cohort_request(
         if(factors::BOOLEAN = FALSE, 'ages', 'as loaded'),
-        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age
+        place, from_year, to_year, sex, births, sex_ratio, open_age, open_mean_age,
+        from_age, to_age
     )
 ),
 

@@ -88,13 +88,31 @@ WHERE (has_deaths OR measure <> 'deaths') AND (has_births OR measure <> 'births'
 
 -- What all rows of a request share, and so are grouped by: as it is planned, and afterwards.
 CREATE MACRO internal.request_columns() AS internal.period_columns()
-|| ['asked_sex', 'asked_ratio', 'asked_mean_age', 'has_births', 'has_deaths', 'first_age'];
+|| ['asked_sex', 'asked_ratio', 'asked_mean_age', 'asked_from_age', 'asked_to_age']
+|| ['has_births', 'has_deaths', 'first_age'];
 
 CREATE MACRO internal.need_columns() AS
 internal.request_columns() || ['raises', 'asked_open_age', 'last_tier', 'needed_tier'];
 
 CREATE MACRO internal.plan_columns() AS
 internal.request_columns() || ['open_age', 'open_group_is_rough', 'depth', 'lacking'];
+
+-- Why a range of ages does not fit the five-year groups of a place, or NULL.
+CREATE MACRO internal.bad_age_range(lowest, highest, youngest, oldest, of_place) AS
+CASE
+    WHEN (lowest % 5 <> 0 AND lowest <> youngest) OR highest % 5 <> 0
+        THEN
+            'from_age and to_age must be multiples of 5. The range ends before to_age, so the '
+            || 'ages 15-64 are from_age := 15, to_age := 65.'
+    WHEN lowest < youngest // 5 * 5 OR highest > oldest
+        THEN
+            format(
+                '{} has five-year groups from age {} to {}+. Keep from_age and to_age among them.',
+                of_place, youngest, oldest
+            )
+    WHEN coalesce(highest, oldest + 5) - floor(coalesce(lowest, youngest) / 5) * 5 < 10
+        THEN 'from_age and to_age leave under two age groups. Give a range of 10 years or more.'
+END;
 
 -- One row per request: the series that it `uses`, its `depth`, its open age, and what is `lacking`
 -- beyond that depth. A request that lacks a tier that it needs has a `refusal`.
@@ -238,8 +256,8 @@ closed AS (
             list_transform(uses, lambda one: if(one.measure = 'births', NULL, one.top_age))
         )))::INTEGER AS open_age,
         if(has_births, 50, first_age // 5 * 5 + 10) AS lowest_open_age,
-        asked_mean_age IS NULL AND TRUE IN list_transform(uses, lambda one: one.is_rough)
-            AS open_group_is_rough,
+        asked_mean_age IS NULL AND asked_to_age IS NULL
+        AND TRUE IN list_transform(uses, lambda one: one.is_rough) AS open_group_is_rough,
         nullif(concat_ws(
             ' ',
             contradiction,
@@ -265,5 +283,6 @@ SELECT
             )
         WHEN asked_mean_age NOT BETWEEN open_age AND 130
             THEN internal.bad_open_mean_age(asked_mean_age, place, open_age)
+        ELSE internal.bad_age_range(asked_from_age, asked_to_age, first_age, open_age, place)
     END AS refusal
 FROM closed;

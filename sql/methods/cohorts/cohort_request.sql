@@ -53,7 +53,7 @@ SELECT * FROM internal.at_place('every_series', of_place);
 -- A macro's request, or an error.
 CREATE MACRO internal.cohort_request(
     of_extent, of_place, first_date, last_date, of_sex, with_births, boys_per_girl, top_age,
-    top_mean_age
+    top_mean_age, lowest := NULL, highest := NULL
 ) AS TABLE
 WITH arguments AS (
     SELECT
@@ -65,7 +65,9 @@ WITH arguments AS (
         with_births::BOOLEAN AS asked_births,
         boys_per_girl::DOUBLE AS asked_ratio,
         top_age::DOUBLE AS asked_open_age,
-        top_mean_age::DOUBLE AS asked_mean_age
+        top_mean_age::DOUBLE AS asked_mean_age,
+        lowest::DOUBLE AS asked_from_age,
+        highest::DOUBLE AS asked_to_age
 ),
 
 every_place AS (SELECT * EXCLUDE (dates, last_year_of_deaths) FROM internal.place)
@@ -118,6 +120,8 @@ SELECT
     NULL::DOUBLE AS asked_ratio,
     NULL::INTEGER AS asked_open_age,
     NULL::DOUBLE AS asked_mean_age,
+    NULL::DOUBLE AS asked_from_age,
+    NULL::DOUBLE AS asked_to_age,
     FALSE AS raises
 FROM (SELECT *, unnest(dates) AS from_year FROM internal.place) -- noqa: LT09
 CROSS JOIN (SELECT unnest(spans) AS span)

@@ -156,6 +156,7 @@ SELECT
     if(at_start.age = first_age, step_births, NULL) AS births,
     internal.at_rate(starting, applied.mortality) AS deaths,
     internal.at_rate(starting, applied.migration) AS net_migration,
+    applied.fertility.rate AS fertility_rate,
     population < -1e-6 AS runs_negative,
     at_end.population AS real_end,
     at_start.years_of_age + at_end.years_of_age AS real_years_of_age

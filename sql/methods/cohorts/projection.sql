@@ -2,53 +2,36 @@
 -- user's choice: one row per date, sex and five-year group, with the flows that brought the cohort
 -- there. The first date is the real population.
 
--- The years whose rates apply at each step, from a user's choice of years. The last of a list is
--- held to the end; by default, the five years before the projection are.
-CREATE MACRO internal.rate_schedule(chosen, first_date, last_date) AS
-list_transform(range(1, (last_date - first_date) // 5 + 1), lambda step: {
-    'fertility': coalesce(chosen.fertility[step], chosen.fertility[-1], first_date - 5),
-    'mortality': coalesce(chosen.mortality[step], chosen.mortality[-1], first_date - 5),
-    'migration': coalesce(chosen.migration[step], chosen.migration[-1], first_date - 5)
-    * if(chosen.migrates, 1, NULL)
-});
-
 CREATE MACRO internal.projection(request_relation, series_relation, choice_relation) AS TABLE
 WITH asked AS (
     SELECT
         * REPLACE (
-            list_distinct(flatten(list_transform(
-                internal.rate_schedule(choice, from_year, to_year),
-                lambda years: [years.fertility, years.mortality, years.migration]
-            ))) AS step_years
+            list_distinct(list_transform(
+                internal.rate_uses(choice, from_year, to_year), lambda one: one.year
+            )) AS step_years
         )
     FROM query_table(request_relation)
     CROSS JOIN query_table(choice_relation)
-    WHERE CASE
-        WHEN choice.longest > (to_year - from_year) // 5
-            THEN
-                error(format(
-                    'A list of years is longer than the {} steps from {} to {}. '
-                    || 'Give one year a step.',
-                    (to_year - from_year) // 5, from_year, to_year
-                ))
-        WHEN choice.contradicts
-            THEN error('migration_from contradicts migration := false. Drop one of them.')
-        ELSE TRUE
-    END
+    WHERE internal.unless_refused(internal.bad_choice(choice, from_year, to_year, asked_sex))
 ),
 
 plans AS (SELECT * FROM internal.cohort_plan('asked', series_relation)),
 
-flows AS (SELECT * FROM internal.cohort_steps('plans', series_relation)),
+real_flows AS (SELECT * FROM internal.cohort_steps('plans', series_relation)),
+
+flows AS (SELECT * FROM internal.scenario_flows('real_flows', choice_relation)),
 
 scenarios AS (
     SELECT
         *,
         'chosen' AS scenario,
-        internal.rate_schedule(choice, from_year, to_year) AS schedule,
+        list_transform(range(1, (to_year - from_year) // 5 + 1), lambda step: {
+            'fertility': internal.use_key(step, 'fertility'),
+            'mortality': internal.use_key(step, 'mortality'),
+            'migration': internal.use_key(step, 'migration')
+        }) AS schedule,
         0 AS mothers_lag
     FROM internal.cohort_rates('flows')
-    CROSS JOIN query_table(choice_relation)
 )
 
 SELECT
@@ -64,40 +47,11 @@ SELECT
     if(bool_or(runs_negative), 'negative projected population', NULL) AS unreliable,
     internal.reading_note(
         bool_or(has_births), bool_or(has_deaths), bool_or(has_sexes), bool_or(uses_general_rate)
-    ) AS note
+    ) AS note,
+    -- For pydemo.keep_projection, which stores births by the mother's age where that is known.
+    sum(if(uses_general_rate, NULL, fertility_rate)) AS fertility_rate
 FROM internal.projected('scenarios')
 GROUP BY ALL;
-
-CREATE MACRO internal.year_list(given, option_name) AS
-CASE
-    WHEN given IS NULL THEN NULL
-    WHEN regexp_full_match(given::VARCHAR, '\d{1,4}|\[\d{1,4}(, ?\d{1,4})*\]')
-        THEN regexp_extract_all(given::VARCHAR, '\d+')::BIGINT[]
-    ELSE error(format(
-        '{} is {}. Give the first year of a five-year step, or a list with a year for each step.',
-        option_name, given::VARCHAR
-    ))
-END;
-
-CREATE MACRO internal.rate_choice(of_all, of_births, of_deaths, of_migrants, is_open) AS TABLE
-SELECT
-    {
-        'fertility': coalesce(fertility_years, all_years),
-        'mortality': coalesce(mortality_years, all_years),
-        'migration': coalesce(migration_years, all_years),
-        'migrates': migrates,
-        'contradicts': NOT migrates AND migration_years IS NOT NULL,
-        'longest':
-        greatest(len(all_years), len(fertility_years), len(mortality_years), len(migration_years))
-    } AS choice
-FROM (
-    SELECT
-        internal.year_list(of_all, 'rates_from') AS all_years,
-        internal.year_list(of_births, 'fertility_from') AS fertility_years,
-        internal.year_list(of_deaths, 'mortality_from') AS mortality_years,
-        internal.year_list(of_migrants, 'migration_from') AS migration_years,
-        coalesce(is_open::BOOLEAN, TRUE) AS migrates
-);
 
 CREATE VIEW projection AS
 WITH requests AS (
@@ -110,31 +64,44 @@ WITH requests AS (
 
 their_series AS (SELECT * FROM internal.cohort_series),
 
-choices AS (SELECT * FROM internal.rate_choice(NULL, NULL, NULL, NULL, TRUE))
+choices AS (
+    SELECT * FROM internal.rate_choice(NULL, NULL, NULL, NULL, TRUE, NULL, NULL, NULL, NULL)
+)
 
-SELECT * EXCLUDE (to_year) FROM internal.projection('requests', 'their_series', 'choices');
+SELECT * EXCLUDE (to_year, fertility_rate)
+FROM internal.projection('requests', 'their_series', 'choices');
+
+CREATE MACRO internal.projection_of(
+    of_place, first_date, last_date, choice_relation, of_sex, with_births, boys_per_girl, top_age
+) AS TABLE
+WITH request AS (
+    SELECT * FROM internal.cohort_request(
+        'rates', of_place, first_date, last_date, of_sex, with_births, boys_per_girl, top_age, NULL
+    )
+),
+
+its_series AS (SELECT * FROM internal.series_at(of_place))
+
+SELECT * FROM internal.projection('request', 'its_series', choice_relation);
 
 CREATE MACRO projection(
     place, from_year, to_year, rates_from := NULL, fertility_from := NULL, mortality_from := NULL,
     migration_from := NULL, migration := TRUE, sex := NULL, births := NULL, sex_ratio := NULL,
-    open_age := NULL
+    open_age := NULL, fertility_scale := NULL, mortality_scale := NULL, migration_scale := NULL,
+    net_migrants := NULL
 ) AS TABLE
-WITH request AS (
-    SELECT * FROM internal.cohort_request(
-        'rates', place, from_year, to_year, sex, births, sex_ratio, open_age, NULL
-    )
-),
-
-its_series AS (SELECT * FROM internal.series_at(place)),
-
-choices AS (
+WITH choices AS (
     SELECT * FROM internal.rate_choice(
-        rates_from, fertility_from, mortality_from, migration_from, migration
+        rates_from, fertility_from, mortality_from, migration_from, migration,
+        fertility_scale, mortality_scale, migration_scale, net_migrants
     )
 )
 
-SELECT * EXCLUDE (dataset, area, subgroup, to_year)
-FROM internal.projection('request', 'its_series', 'choices') AS result
+SELECT * EXCLUDE (dataset, area, subgroup, to_year, fertility_rate)
+FROM
+    internal.projection_of(
+        place, from_year, to_year, 'choices', sex, births, sex_ratio, open_age
+    ) AS result
 ORDER BY year, result.sex, age;
 
 COMMENT ON VIEW projection IS
@@ -144,7 +111,8 @@ COMMENT ON MACRO TABLE projection IS
 'A cohort-component projection in steps of five years. rates_from: the first year of the step whose
 rates apply (the last five years by default), or a list with a year for each step. fertility_from,
 mortality_from and migration_from do so for one component; migration := false closes the
-population. The other options are those of ageing().
+population. fertility_scale, mortality_scale and migration_scale multiply the rates; net_migrants
+fixes their number a year. Each takes a list too. The other options are those of ageing().
 Example: FROM projection(''DNK'', 2013, 2043, fertility_from := 1983, migration := false)';
 COMMENT ON COLUMN projection.from_year IS
 'The 1 January whose real population the projection starts from.';

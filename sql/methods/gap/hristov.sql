@@ -28,14 +28,14 @@ SELECT
     sum(dx_other) / nullif(sum(dx_base), 0) / arg_min(index_l, by_age.age) AS index_q,
     arg_min(index_l, by_age.age) AS index_l,
     sum(dx_other) / nullif(sum(dx_base), 0) AS index_d,
-    sum(COLUMNS('^(net_|joint|gross_|saved|final_(effect|(in)?direct))')),
+    sum(COLUMNS('^(net_|joint|gross_|saved(_(in)?direct)?$|final_(effect|(in)?direct))')),
     arg_min(COLUMNS('^final_onward'), by_age.age),
     sum(COLUMNS('^survivors(_(in)?direct)?$')),
     arg_max(COLUMNS('^survivors_so_far'), by_age.age),
     sum(COLUMNS('^(delta_ad|person_years)')),
     if(min(sgn_case) = max(sgn_case), min(sgn_case), 'several cases') AS sgn_case,
     max(COLUMNS('^last_age$')),
-    sum(COLUMNS('_at_100$'))
+    sum(COLUMNS('_at_100$|^saved_years'))
 FROM internal.hristov_effects('paired', last_age) AS by_age
 GROUP BY by_age.base, by_age.other, internal.asked_age(by_age.age, asked_grid)
 ORDER BY age;
@@ -101,3 +101,6 @@ COMMENT ON COLUMN hristov.last_age IS
 COMMENT ON COLUMN hristov.direct_at_100 IS
 'The direct effect at a last age of 100, wherever the data end, so that pairs can be compared.';
 COMMENT ON COLUMN hristov.indirect_at_100 IS 'The indirect effect at a last age of 100.';
+COMMENT ON COLUMN hristov.saved_years_direct IS
+'The part of person_years_direct that is due to lives saved in the age group itself.';
+COMMENT ON COLUMN hristov.saved_years_indirect IS 'The same part of person_years_indirect.';

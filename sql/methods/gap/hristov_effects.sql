@@ -130,5 +130,7 @@ SELECT
         direct,
         greatest(0, internal.common_last_age() + 1 - age) * survivors_direct / 100000
     ) AS direct_at_100,
-    contribution - direct_at_100 AS indirect_at_100
+    contribution - direct_at_100 AS indirect_at_100,
+    width * saved_direct AS saved_years_direct,
+    width * saved_indirect AS saved_years_indirect
 FROM models;

@@ -3,6 +3,9 @@ WITH kept AS (SELECT * FROM internal.kept_schedule)
 
 SELECT message FROM internal.stale_schedules('kept')
 UNION ALL
+SELECT message FROM internal.projection_problem
+WHERE kind = 'stale_projection'
+UNION ALL
 SELECT message FROM internal.study_problem
 WHERE kind = 'stale_study'
 ORDER BY message;
