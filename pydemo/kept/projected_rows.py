@@ -102,9 +102,8 @@ def _births(step: pd.DataFrame, women: pd.DataFrame) -> pd.DataFrame:
     weights = weights.loc[15:45]
     if not weights.sum() > 0:
         return cells.assign(amount=total / STEP)
-    mothers = {"age": weights.index, "age_to": weights.index + 4}
     amounts = total / STEP * weights.to_numpy() / weights.sum()
-    return cells.merge(pd.DataFrame({**mothers, "amount": amounts}), how="cross")
+    return cells.merge(pd.DataFrame({"age": weights.index, "amount": amounts}), how="cross")
 
 
 def _totals(future: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from pydemo.reporting.marks import Series
 from pydemo.reporting.names import PEOPLE, capitalised
 from pydemo.reporting.page import Section
 from pydemo.reporting.table import Column, Table, years
-from pydemo.reporting.wording import amount, listed
+from pydemo.reporting.wording import amount
 
 COLUMNS = {
     "mean_age_start": years("Mean age at start"),

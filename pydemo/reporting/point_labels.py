@@ -10,7 +10,7 @@ from matplotlib.transforms import Bbox
 from pydemo.reporting.figure import GREY
 
 _LONGEST = 22
-_GAPS = [5, 14, 26, 40]  # in points; a line leads to a name that is not next to its point
+_GAPS = [6, 14, 26, 40]  # in points; a line leads to a name that is not next to its point
 _SIDES = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
 
 
@@ -18,7 +18,7 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float]], names: Seque
     """The chart must be laid out already. A name for which there is no room is left out."""
     pixels = axes.figure.dpi / 72
     spots = axes.transData.transform(np.array(points))
-    taken = [Bbox([spot - 3 * pixels, spot + 3 * pixels]) for spot in spots]
+    taken = [Bbox([spot - 4 * pixels, spot + 4 * pixels]) for spot in spots]
     frame = axes.get_window_extent()
     for point, spot, name in zip(points, spots, names, strict=True):
         half = _LONGEST // 2

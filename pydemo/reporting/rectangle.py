@@ -1,5 +1,6 @@
 """The section on Hristov's cases, with his rectangle of net and joint effects at one age."""
 
+import math
 from itertools import groupby
 from typing import Any
 
@@ -131,7 +132,7 @@ def _effect(row: Row, name: str) -> str:
 
 def _told_apart(values: list[float]) -> list[str]:
     """With as many decimals as it takes."""
-    for decimals in range(0 if max(values) > 100 else 4, 9):
+    for decimals in range(max(0, 2 - math.floor(math.log10(max(values) or 1))), 12):
         texts = [f"{value:,.{decimals}f}" for value in values]
         if texts[0] != texts[1] or abs(values[0] - values[1]) < 1e-8:
             break

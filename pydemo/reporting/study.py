@@ -57,17 +57,20 @@ def study_report(con: Connection, study: str) -> Report:
 
     setup, scores, clusters, effects = map(ask, (_SETUP, _SCORES, _CLUSTERS, _EFFECTS))
     [model] = setup.rows()
-    text, title = _efficient_units(scores, model), f"DEA study {study}"
+    headings = {"rts": Column("Returns to scale"), "super_efficiency": Column("Super-efficiency")}
+    title, efficient = f"DEA study {study}", _efficient_units(scores, model)
+    summary = Section("finding", "", efficient, setup, headings)
     sections = [_scores(scores, model, inputs, outputs)]
+    last = []
     if effects["pair"]:
-        sides = [
-            PEOPLE.get(side or "", f"{side}") for side in (kept.recipe.base, kept.recipe.other)
-        ]
-        pair_by = described(kept.recipe.pair_by or "")
-        sections[0] = replace(sections[0], text=f"{text} {sections[0].text}")
-        sections.insert(0, study_gaps.section(effects, variables, outputs[0], pair_by))
-        text = study_gaps.finding(effects, variables, outputs[0], sides)
+        sides = [PEOPLE.get(str(own), str(own)) for own in (kept.recipe.base, kept.recipe.other)]
         title = f"{capitalised(sides[1])} against {sides[0]}: {title}"
+        last = [replace(summary, name="model", title="The model", text="How the study was set up.")]
+        summary = study_gaps.finding(ask(study_gaps.MEANS), variables, outputs[0], sides)
+        sections = [
+            study_gaps.section(effects, variables, outputs[0], described(str(kept.recipe.pair_by))),
+            replace(sections[0], text=f"{efficient} {sections[0].text}"),
+        ]
     if clusters["unit"]:
         sections.append(_clusters(clusters, list(variables.values())))
     cautions = []
@@ -76,8 +79,7 @@ def study_report(con: Connection, study: str) -> Report:
             f"{model['relation']} has changed or is gone since these results were computed. "
             "`pydemo refresh` recomputes them."
         )
-    headings = {"rts": Column("Returns to scale"), "super_efficiency": Column("Super-efficiency")}
-    return Report(title, Section("finding", "", text, setup, headings), sections, cautions)
+    return Report(title, summary, [*sections, *last], cautions)
 
 
 def _efficient_units(scores: Table, model: dict[str, Any]) -> str:
@@ -153,7 +155,12 @@ def _clusters(table: Table, variables: list[Variable]) -> Section:
             looks = zip(shown.by("cluster").items(), cycle(PALETTE), cycle(_SHAPES), strict=False)
             for (cluster, members), colour, shape in looks:
                 [dots] = axes.plot(members[column], members[up], shape, color=colour)
-                key.append((dots, f"Cluster {cluster} ({len(members['unit']):,})"))
+                key.append(
+                    (
+                        dots,
+                        f"Cluster {cluster} ({len(members['unit']):,} of {len(shown['unit']):,})",
+                    )
+                )
             axes.set_xlabel(chart.wrapped(names[column], 0.8))
             axes.set_ylabel(chart.wrapped(names[up], 2.8 / chart.get_figwidth()))
             axes.margins(0.12)

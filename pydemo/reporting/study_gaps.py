@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from itertools import cycle
-from statistics import fmean
 
 from pydemo.reporting import marks
 from pydemo.reporting.figure import PALETTE, Chart
@@ -13,29 +12,41 @@ from pydemo.reporting.study_names import MOST_ROWS, Variable, row_name
 from pydemo.reporting.table import Column, Table
 from pydemo.reporting.wording import amount, listed
 
+# Each pair has units of its own, so the mean of the ranges is the range of the mean.
+MEANS = """SELECT input, count(*) AS pairs, avg(gap) AS gap,
+    avg(effect) AS effect, avg(effect_min) AS effect_min, avg(effect_max) AS effect_max
+FROM dea_gap WHERE study = $study
+GROUP BY input ORDER BY sign(avg(gap)) * avg(effect) DESC, input"""
+
+_COLUMNS = {"effect_min": Column("Least"), "effect_max": Column("Greatest")}
+
 
 def finding(
-    table: Table, variables: Mapping[str, Variable], output: Variable, sides: list[str]
-) -> str:
-    """Each pair has units of its own, so the mean of the ranges is the range of the mean."""
-    inputs = table.by("input")
-    gaps = inputs[table["input"][0]]["gap"]
-    gap, unit = fmean(gaps), f" {output.unit}" if output.unit else ""
+    means: Table, variables: Mapping[str, Variable], output: Variable, sides: list[str]
+) -> Section:
+    gap, pairs = means["gap"][0], means["pairs"][0]
     sign = -1 if gap < 0 else 1
-    mean = f", on average over {len(gaps):,} pairs" if len(gaps) > 1 else ""
     parts, has_range = [], False
-    for name, rows in sorted(inputs.items(), key=lambda one: -sign * fmean(one[1]["effect"])):
-        least, most = (
-            amount(end) for end in sorted(sign * fmean(rows[f"effect_{e}"]) for e in ("min", "max"))
-        )
+    for row in means.rows():
+        least, most = map(amount, sorted([sign * row["effect_min"], sign * row["effect_max"]]))
         has_range |= least != most
         span = f" ({least} to {most})" if least != most else ""
-        parts.append(f"{amount(sign * fmean(rows['effect']))}{span} to {variables[name].words}")
-    return (
-        f"{capitalised(output.words)} is {amount(abs(gap))}{unit} "
-        f"{'lower' if gap < 0 else 'higher'} for {sides[1]} than for {sides[0]}{mean}. "
-        f"Of that, the study puts down {listed(parts)}."
+        parts.append(f"{amount(sign * row['effect'])}{span} to {variables[row['input']].words}")
+    size = f"{amount(abs(gap))} {output.unit}".rstrip()
+    text = (
+        f"{capitalised(output.words)} is {size} {'lower' if gap < 0 else 'higher'} for {sides[1]} "
+        f"than for {sides[0]}{f', on average over {pairs:,} pairs' * (pairs > 1)}. Of that, the "
+        f"study puts down {listed(parts)}."
         f"{' The ranges are those that equally good weights give.' * has_range}"
+    )
+    return Section("finding", "", text, means, _COLUMNS)
+
+
+def _extremes(rows: Table, variable: Variable, pair_by: Variable) -> str:
+    low, high = (pick(rows.rows(), key=lambda row: row["effect"]) for pick in (min, max))
+    return (
+        f"By {pair_by.words}, the part of {variable.words} runs from {amount(low['effect'])} "
+        f"for {row_name(low, 'pair')} to {amount(high['effect'])} for {row_name(high, 'pair')}."
     )
 
 
@@ -70,6 +81,7 @@ def section(
             ranges.append((Series("Range", least, ""), Series("Range", greatest, "")))
         chart.add_key(marks.row_bars(axes, parts, ranges))
 
-    columns = {"effect_min": Column("Least"), "effect_max": Column("Greatest")}
-    columns["pair"] = Column(pair_by.heading)
-    return Section("effects", "Effects and their ranges", text, table, columns, draw)
+    columns = _COLUMNS | {"pair": Column(pair_by.heading)}
+    extremes = [_extremes(rows, variables[name], pair_by) for name, rows in inputs.items()]
+    result = " ".join(extremes) if len(pairs) > 1 else ""
+    return Section("effects", "Effects and their ranges", text, table, columns, draw, result)

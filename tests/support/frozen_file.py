@@ -38,11 +38,23 @@ def fill(con):
     )
 
 
+def add_projection(con):
+    """In frozen files from format 8 on."""
+    con.execute(
+        """INSERT INTO input.population BY NAME
+        SELECT 'staff' AS dataset, 'FIRM' AS area, 'total' AS sex, 'jan1' AS kind, year, age,
+            (year - age) / 70 AS population
+        FROM range(2015, 2021, 5) AS years(year), range(20, 45, 5) AS ages(age)"""
+    )
+    pydemo.keep_projection(con, "staff:FIRM", 2020, 2025, "plan")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "frozen.duckdb"
         with pydemo.connect(file) as con:
             fill(con)
+            add_projection(con)
         FROZEN.mkdir(exist_ok=True)
         # "x" refuses to overwrite a format that is frozen already.
         with lzma.open(FROZEN / f"format-{current_format()}.duckdb.xz", "xb") as packed:
