@@ -153,6 +153,7 @@ def print_both_methods(
     age_groups: list[int] | None,
     output_format: Format = Format.TABLE,
     last_age: int | None = None,
+    is_brief: bool = False,
 ) -> None:
     both = "FROM internal.both_methods(?, ?, ?, ?)"
     result = con.execute(both, [base, other, age_groups, last_age])
@@ -171,7 +172,8 @@ def print_both_methods(
         "\nIn years. Arriaga says at which ages the gap arose; Hristov, at which it is lived:\n"
         "directly through a different risk of dying, indirectly through different numbers at risk."
     )
-    _print_totals(rows, "hristov_{}")
+    if not is_brief:
+        _print_totals(rows, "hristov_{}")
 
 
 def print_person_years(con: Connection, request: Request, output_format: Format) -> None:

@@ -14,7 +14,7 @@ from pydemo.reporting.figure import GREY, INK, Chart
 Key = list[tuple[Artist, str]]
 
 _INCHES_PER_AGE_LABEL = 0.135
-_INCHES_BESIDE_AXES = 0.75
+_INCHES_BESIDE_AXES = 1.0
 _INCHES_PER_LINE = 0.17
 _LABELS_SHARE = 0.36
 

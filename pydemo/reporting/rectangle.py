@@ -97,12 +97,10 @@ def _draw(chart: Chart, row: Row, title: str, names: list[str]) -> None:
         edge = 1 - (change and max(change, _THINNEST))
         places = [edge if value < max(values) else 1.0 for value in values]
         labels = dict(zip(places, _told_apart(values), strict=True))
-        if factor == "lx" and 0 < change < (
-            0.35 if chart.narrow else _THINNEST
-        ):  # the two would collide
-            labels[1.0] = f"\n{labels[1.0]}"
         labels = labels if edge < _THINNEST else {0.0: "0"} | labels
         axis.set_ticks(list(labels), list(labels.values()))
+        if factor == "lx" and 0 < change < 0.35:  # or the two would collide
+            axis.get_major_ticks()[list(labels).index(1.0)].set_pad(15)
         inner.append(edge)
         ends.append(places)
     width, height = inner

@@ -35,7 +35,7 @@ def command(
     with open_database(database) as con:
         load(con, sorted(resources.SEED.glob("denmark_*.csv")))
         print(f"{database} holds Denmark, 1974-2012 (Statistics Denmark).\n")
-        print_both_methods(con, _MEN, _WOMEN, _AGE_GROUPS)
+        print_both_methods(con, _MEN, _WOMEN, _AGE_GROUPS, is_brief=True)
         for topic in (demo_what_if, demo_ageing, demo_dea):
             print()
             topic.show(con)

@@ -16,7 +16,8 @@ INNER JOIN internal.study_variable AS variables USING (study_id)
 INNER JOIN internal.study_score AS scores
     ON
         variables.study_id = scores.study_id AND variables.unit = scores.unit
-        AND variables.frontier IS NOT DISTINCT FROM scores.frontier;
+        AND variables.frontier IS NOT DISTINCT FROM scores.frontier
+ORDER BY variables.rowid;
 
 CREATE VIEW dea_peer AS
 SELECT * EXCLUDE (study_id) FROM internal.study_name

@@ -52,7 +52,7 @@ def test_a_plain_client_reads_what_the_macros_give(path):
             f"""SELECT frontier, unit, efficiency, reason FROM dea('spare', {ARGUMENTS},
             rts := 'vrs', super_efficiency := true, group_by := 'sex')"""
         ),
-        """SELECT unit, weight, share, slack, target FROM dea_variable
+        """SELECT unit, weight, share, slack, target, radial_target FROM dea_variable
         WHERE study = 'health' AND (variable, role, position) = ('non_smokers', 'input', 2)""": (
             f"""SELECT unit, map_extract_value(COLUMNS('weights|shares|sla|tar'), 'non_smokers')
             FROM dea('units', {ARGUMENTS}, bounds := 'observed')"""

@@ -1,5 +1,6 @@
 """What a report says and draws. test_pages.py has what a browser makes of it."""
 
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -13,6 +14,7 @@ from pytest import approx
 
 import pydemo
 from pydemo.reporting.figure import Chart
+from pydemo.reporting.names import pair_names
 from pydemo.reporting.table import Table
 from pydemo.reporting.wording import leading_ages
 
@@ -55,11 +57,11 @@ def test_the_finding(danes, denmark):
     part = frame(denmark, "FROM arriaga(?, ?) WHERE age BETWEEN 60 AND 84", *DANES).contribution
     interval = f"(95% interval {gap.lower:.2f} to {gap.upper:.2f})"
     assert danes.finding == (
-        f"Life expectancy at birth is 3.97 years higher for {DANES[1]} than for {DANES[0]} "
+        f"Life expectancy at birth is 3.97 years higher for women than for men in DNK, 2012 "
         f"{interval}; mortality at ages 60–84 matters most, with {part.sum():.2f} of those years."
     )
     backwards = pydemo.report(denmark, *DANES[::-1]).finding
-    assert f"3.97 years lower for {DANES[0]} than for {DANES[1]} {interval}" in backwards
+    assert f"3.97 years lower for men than for women in DNK, 2012 {interval}" in backwards
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_the_finding(danes, denmark):
         ("A", ["is the same for"]),
         ("Close", ["so it may be chance", "Causes of death are left out. Close/2000/male"]),
         ("Old", ["at age 60 is", "The tables start at different ages"]),
-        ("Rates", ["There is no interval (Rates/2000/male: "]),
+        ("Rates", ["There is no interval (Rates: no counted deaths)"]),
         ("Village", ["The interval is unreliable", "a line breaks there"]),
         ("One", ["mortality at ages 0+"]),
         ("Surveyed", ["Life expectancy at age 65, split into good and ill", "Causes by age"]),
@@ -117,6 +119,46 @@ def test_bars_are_the_decompositions(denmark):
     assert right.lines[0].get_ydata() == approx(lived.contribution)
 
 
+def test_the_rectangles_areas_are_the_effects(danes, denmark):
+    [axes] = danes.chart("rectangle").axes
+    age = int(axes.get_title("left").split()[2].rstrip(","))
+    row = frame(denmark, "FROM hristov(?, ?) WHERE age = ?", *DANES, age).iloc[0]
+    whole = max(row.qx_base, row.qx_other) * max(row.lx_base, row.lx_other)
+    areas = [whole * patch.get_width() * patch.get_height() for patch in axes.patches]
+    assert areas[1:] == approx([-row.net_q, row.net_l, row.dx_base, row.dx_other])
+
+
+def test_a_chosen_age_has_its_joint_effect(denmark):
+    row = frame(denmark, "FROM hristov(?, ?) WHERE sgn_case = 'both rose'", *DANES).iloc[0]
+    chart = pydemo.chart(denmark, "rectangle", *DANES, rectangle_age=row.age)
+    assert chart.axes[0].get_title("left") == f"At age {row.age}, both rose"
+    assert chart.legends[0].get_texts()[3].get_text().startswith("Joint effect: +0.0")
+
+
+@pytest.mark.parametrize(
+    ("labels", "full", "short"),
+    [
+        ("A/2003-2005/male A/2003-2005/total", "men in A, 2003–2005", ["men", "both sexes"]),
+        ("A/1974/total A/2012/total", "people in A, 1974", ["1974", "2012"]),
+        ("A/2000/male Old/2001/female", "men in A, 2000", ["men in A, 2000", "women in Old, 2001"]),
+    ],
+)
+def test_sides_are_named_by_what_tells_them_apart(awkward, labels, full, short):
+    names = pair_names(awkward, *labels.split())
+    assert (names[0].full, [name.short for name in names]) == (full, short)
+
+
+def test_a_total_that_cannot_be_trusted_is_not_shown(examples, monkeypatch):
+    report = pydemo.report(examples, ageing=("DNK", 1981, 1986))
+    assert "cannot tell apart deaths and migration for men" in report.remarks[-1]
+    assert "ageing_shapley" in report.remarks[-1]
+    women, men = report.chart("components").axes
+    assert np.abs(heights(men)).max() < 0.5
+    assert [heights(axes).sum() for axes in (women, men)] == approx([1.164, 0.976], abs=5e-4)
+    monkeypatch.setattr(Chart, "svg", lambda *_: "")
+    assert not re.search(r"7\.076|7\.678|8\.219|[−+]7\.[06]8", report.html)
+
+
 def test_a_chart_for_a_paper(cli, odd_file, odd_areas, tmp_path):
     labels = [f"{area}/2000/male" for area in (odd_areas[0], odd_areas[-1])]
     for name, start in (("c.png", b"\x89PNG"), ("c.pdf", b"%PDF"), ("c.svg", b"<?xml")):
@@ -126,7 +168,7 @@ def test_a_chart_for_a_paper(cli, odd_file, odd_areas, tmp_path):
         )
         assert (tmp_path / name).read_bytes().startswith(start)
     texts = {element.text for element in ElementTree.parse(tmp_path / "c.svg").iter()}
-    assert {*labels, "Age (years)", "Survivors of 100,000"} <= texts
+    assert {odd_areas[0], odd_areas[-1], "Age (years)", "Survivors of 100,000"} <= texts
 
 
 def test_a_notebook_shows_a_chart_and_keeps_its_own_style(denmark):
@@ -168,7 +210,8 @@ def test_the_smaller_of_many_causes_are_drawn_together(build_file, reference):
 def test_ageing(examples):
     report = pydemo.report(examples, ageing=("DNK", np.int64(2003), 2013), age_groups=[0, 15, 65])
     change = frame(examples, "FROM ageing_summary('DNK', 2003, 2013)").effect
-    assert f"{change[0]:+.2f} years for females and {change[1]:+.2f} years for" in report.finding
+    assert f"{change[0]:+.2f} years for women and {change[1]:+.2f} years for m" in report.finding
+    assert "For women it is +0.82 years above and −0.04 here" in report.html
     for name in ("ages", "components"):
         assert [heights(axes).sum() for axes in report.chart(name).axes] == approx(list(change))
     assert widths(report.chart("factors").axes[0]).sum(axis=1) == approx(change)
@@ -188,13 +231,19 @@ def test_ageing_without_the_preceding_period(examples):
 def test_a_study_and_its_staleness(example_file, tmp_path):
     with pydemo.connect(shutil.copy(example_file, tmp_path)) as con:
         scores = frame(con, "FROM dea WHERE study = 'braynova' ORDER BY efficiency DESC")
+        effects = frame(con, "FROM dea_gap WHERE input = 'non_smokers'")
+        smoking = effects[["effect", "effect_min", "effect_max"]].mean()
         con.execute("UPDATE braynova_units SET total_years = total_years + 1")
         report = pydemo.report(con, study="Braynova")
-    assert report.finding.startswith("2 of 12 units are efficient")
+    assert report.finding.startswith("Age plus life expectancy is 5.79 years higher for women than")
+    assert "{:.2f} ({:.2f} to {:.2f}) to not smoking".format(*smoking) in report.finding
     assert np.nansum(widths(report.chart("scores").axes[0]), axis=0) == approx(scores.efficiency)
     ranges = report.chart("effects").axes[0].collections[0].get_segments()
     assert ranges[3][:, 0] == approx([2.35, 13.11], abs=0.005)  # ages 45-54
-    assert len(report.chart("clusters").axes[0].lines) == 5
+    points = report.chart("clusters").axes[0]
+    assert len([line for line in points.lines if line.get_marker() != "None"]) == 5
+    assert {label.get_text() for label in points.texts} == set(scores.unit)
+    assert points.get_xlabel() == "Normal body mass (% of the group)"
     assert "`pydemo refresh` recomputes them" in report.html
 
 
@@ -215,6 +264,8 @@ def test_many_units_are_drawn_as_a_curve(con):
         ({"study": "braynova", "age_groups": [0]}, "no option age_groups"),
         ({"base": DANES[0], "other": DANES[1], "sex": "male"}, "no option sex"),
         ({"base": DANES[0], "other": DANES[1], "age_groups": [2.5]}, "starts at 2.5"),
+        ({"ageing": ("DNK", 2003, 2013), "last_age": 104}, "no option last_age"),
+        ({"base": DANES[0], "other": DANES[1], "rectangle_age": -1}, "a whole age from 0"),
         ({"ageing": "DNK"}, "a place and two years"),
         ({"ageing": ("DNK", 2003, 2012)}, "five"),
     ],

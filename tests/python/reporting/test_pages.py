@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import duckdb
 import pytest
-from helpers import ABRIDGED, counts
+from helpers import counts
 from outside import lacking
 
 import pydemo
@@ -23,12 +23,17 @@ QUIET = [
     "--no-first-run",
 ]
 OKABE_ITO = {"#0072b2", "#d55e00", "#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442"}
-LIFE_TABLES = ["death_rates", "survivors", "deaths", "arriaga", "hristov"]
+LIFE_TABLES = ["death_rates", "survivors", "deaths", "arriaga", "hristov", "rectangle"]
+MODELS = ["final_effects", "extra_survivors", "person_years"]
 SCRIPT, LONG = "<script>x</script>", "=1+1 O'Brien; -- Югозападен и Южен централен район"
 
 # Per report: its file, what it is about, and its charts.
 REPORTS = {
-    "gap": ("example_file", {"base": "DNK/2012/male", "other": "DNK/2012/female"}, LIFE_TABLES),
+    "gap": (
+        "example_file",
+        {"base": "DNK/2012/male", "other": "DNK/2012/female", "person_years": True},
+        [*LIFE_TABLES[:-1], *MODELS, "rectangle"],
+    ),
     "causes and health": (
         "example_file",
         {"base": "EXAMPLE/2000/male", "other": "EXAMPLE/2020/female"},
@@ -36,11 +41,11 @@ REPORTS = {
     ),
     "ageing": (
         "example_file",
-        {"ageing": ("DNK", 2003, 2013)},
+        {"ageing": ("DNK", 1981, 1986)},
         ["pyramid", "ages", "components", "factors"],
     ),
-    "study": ("example_file", {"study": "braynova"}, ["scores", "clusters", "effects"]),
-    "odd study": ("odd_study", {"study": "<b>'я"}, ["scores", "clusters", "effects"]),
+    "study": ("example_file", {"study": "braynova"}, ["effects", "scores", "clusters"]),
+    "odd study": ("odd_study", {"study": "<b>'я"}, ["effects", "scores", "clusters"]),
     "odd names": (
         "odd_pair",
         {"base": f"{SCRIPT}/2000/male", "other": f"{LONG}/2000/male"},
@@ -72,7 +77,7 @@ TABLES = """() => [...document.querySelectorAll('section')].map(section => ({
 
 @pytest.fixture(scope="module")
 def odd_pair(build_file):
-    return build_file(counts(ABRIDGED, area=SCRIPT), counts(range(91), 0.8, area=LONG))
+    return build_file(counts(range(111), area=SCRIPT), counts(range(111), 0.8, area=LONG))
 
 
 @pytest.fixture(scope="module")
@@ -81,12 +86,12 @@ def odd_study(odd_pair, tmp_path_factory):
     with pydemo.connect(path) as con:
         con.execute(
             f"""CREATE TABLE units AS SELECT year, sex, area, area || sex AS unit, 9 - len(sex) b,
-                1 + hash(year, sex, area) % 9 AS "{SCRIPT}", year + len(unit) AS y
+                1 + hash(year, sex, area) % 9 AS "{SCRIPT}", year + len(unit) AS yield
             FROM unnest(?) a(area), unnest(['male', 'female']) s(sex), range(2000, 2002) y(year)""",
             [[SCRIPT, LONG, "$a$"]],
         )
         options = {"group_by": "year", "pair_by": "area", "clusters": 2}
-        pydemo.keep_dea(con, "<b>'я", "units", "unit", [SCRIPT, "b"], ["y"], **options)
+        pydemo.keep_dea(con, "<b>'я", "units", "unit", [SCRIPT, "b"], ["yield"], **options)
     return path
 
 
@@ -138,10 +143,17 @@ def test_it_opens_with_the_finding_and_names_stay_text(shown):
     opening = shown.page.locator("h1, h1 + p").all_inner_texts()
     assert re.search(r"\d\.\d\d", opening[1])
     drawn = " ".join(shown.page.locator("figure.wide text").all_text_contents())
-    for name in shown.subject.values():
+    areas = [shown.subject[side].rsplit("/", 2)[0] for side in {"base", "other"} & {*shown.subject}]
+    for name in areas or shown.subject.values():
         assert (name if isinstance(name, str) else name[0]) in opening[0]
-    for side in {"base", "other"} & shown.subject.keys():
-        assert shown.subject[side] in drawn
+    assert not re.search("/(fe)?male", " ".join(opening))
+    if len(set(areas)) > 1:
+        assert [area for area in areas if area not in drawn] == []
+
+
+def test_no_notice_is_repeated(shown):
+    for notice in shown.page.locator(".caution").all_inner_texts():
+        assert shown.page.locator("main").text_content().count(notice) == 1
 
 
 @pytest.mark.parametrize("width", [1280, 360], ids=["desktop", "phone"])
@@ -157,6 +169,11 @@ def test_every_chart_is_drawn_and_legible(shown, width):
         assert re.search(r"\(.+\)", " ".join(text["words"] for text in texts)), "there is no unit"
         leftmost = min(texts, key=lambda text: text["left"])
         assert leftmost["height"] > leftmost["width"], "the vertical axis has no label"
+        words = [text["words"].removeprefix("* ") for text in texts]
+        if "Age group (years)" in words:
+            cells = shown.page.locator(f"#{chart['name']} td").all_text_contents()
+            ages = {cell for cell in cells if re.fullmatch(r"\d+(–\d+|\+)", cell)}
+            assert set() < ages <= set(words), "an age group has no label"
         for number, text in enumerate(texts):
             assert text["pixels"] >= 11
             assert box["left"] - 1 <= text["left"] < text["right"] <= box["right"] + 1, text
@@ -178,9 +195,10 @@ def test_each_table_is_what_its_sql_gives_without_pydemo(shown):
         for table in tables:
             result = con.execute(table["sql"])
             names = [column[0] for column in result.description]
-            for cells, values in zip(table["rows"], result.fetchall(), strict=True):
-                row = dict(zip(names, values, strict=True))
-                assert table["columns"] == [name for name in names if name != "n"]
+            rows = [dict(zip(names, values, strict=True)) for values in result.fetchall()]
+            filled = [n for n in names if n != "n" and any(row[n] is not None for row in rows)]
+            assert table["columns"] == filled
+            for cells, row in zip(table["rows"], rows, strict=True):
                 for name, cell in zip(table["columns"], cells, strict=True):
                     assert is_shown_as(row, name, cell), (table["sql"], name, row[name], cell)
 

@@ -167,3 +167,32 @@ def test_total_years_is_the_mean_age_at_death_of_those_who_reach_an_age(con):
 def test_faults_in_total_years(con, arguments, message):
     with pytest.raises(duckdb.InvalidInputException, match=message):
         con.execute(f"SELECT count(*) FROM total_years({arguments})").fetchall()
+
+
+@pytest.mark.parametrize("orientation", ["input", "output"])
+def test_radial_targets_apply_the_score_alone(con, orientation):
+    found = call(con, "dea", UNITS, *STUDY, bounds="observed", orientation=orientation)
+    found = found.merge(UNITS, on="unit").set_index("unit")
+    for variable in [*STUDY[1], *STUDY[2]]:
+        moves = variable in STUDY[1 if orientation == "input" else 2]
+        expected = found[variable] * (found.efficiency if moves else 1)
+        assert_allclose([own[variable] for own in found.radial_targets], expected)
+    if orientation == "output":
+        assert found.radial_targets["male 18-24"]["total_years"] == approx(125.3, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("factors", "remedy"),
+    [
+        ([0.01, 0.01], "multiply normal_bmi, non_smokers by 100"),
+        ([1, 0.01], "multiply non_smokers by 100"),
+        ([0.1, 0.1], "every input multiplied by 10,"),
+        ([1e-5, 1e-5], "every input multiplied by 100,000,"),
+    ],
+)
+def test_observed_bounds_on_small_inputs_name_a_scale_that_works(con, factors, remedy):
+    small = UNITS.assign(
+        **{name: UNITS[name] * f for name, f in zip(STUDY[1], factors, strict=True)}
+    )
+    with pytest.raises(duckdb.Error, match=f"units of measurement.*{remedy}"):
+        paper_gap(con, small)
