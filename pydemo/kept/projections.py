@@ -1,6 +1,7 @@
 """Projections, kept as places of their own with the history that the model of ageing needs."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -38,7 +39,7 @@ class _Recipe:
             int(year)
             for name, given in json.loads(self.options).items()
             if name.endswith("_from")
-            for year in (given if isinstance(given, list) else [given])
+            for year in re.findall(r"\d+", str(given))
         ]
         first = min([2 * self.from_year - self.to_year, *lenders])
         return first, max([self.from_year, *(year + 5 for year in lenders)])

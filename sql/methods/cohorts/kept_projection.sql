@@ -39,7 +39,7 @@ WITH recipes AS (SELECT * FROM internal.kept_place)
 SELECT
     kept.* EXCLUDE (first_read, last_read, own_digest, source_digest),
     present.source_digest IS NOT NULL AS source_exists,
-    present.source_digest IS DISTINCT FROM kept.source_digest AS stale,
+    coalesce(present.source_digest <> kept.source_digest, TRUE) AS stale,
     present.own_digest <> kept.own_digest AS edited
 FROM internal.kept_place AS kept
 INNER JOIN internal.place_digests('recipes') AS present USING (place)

@@ -1,5 +1,5 @@
--- A scenario: whose rates apply at each step of a projection, and how they are changed. An option is
--- one value, or a list with one for each step, whose last is held to the end.
+-- A scenario: whose rates apply at each step of a projection, and how they are changed. An option
+-- is one value, or a list with one for each step, whose last is held to the end.
 
 CREATE MACRO internal.year_list(given, option_name) AS
 CASE
@@ -94,20 +94,21 @@ coalesce(per_step[step], per_step[-1], otherwise);
 CREATE MACRO internal.use_key(step, factor) AS
 -3 * step - list_position(['fertility', 'mortality', 'migration'], factor);
 
--- What each step takes from which year; by default, from the five before the projection.
+-- What a step takes from which year; by default, from the five before the projection.
+CREATE MACRO internal.rate_use(step, factor, years, scales, first_date, people := NULL) AS {
+    'key': internal.use_key(step, factor),
+    'year': internal.at_step(years, step, first_date - 5),
+    'scale': internal.at_step(scales, step, 1),
+    'migrants': internal.at_step(people::DOUBLE[], step, NULL)
+};
+
 CREATE MACRO internal.rate_uses(chosen, first_date, last_date) AS
-flatten(list_transform(range(1, (last_date - first_date) // 5 + 1), lambda step: list_transform(
-    [
-        ('fertility', chosen.fertility, chosen.fertility_scales),
-        ('mortality', chosen.mortality, chosen.mortality_scales),
-        ('migration', chosen.migration, chosen.migration_scales)
-    ][:if(chosen.migrates, 3, 2)],
-    lambda option: {
-        'key': internal.use_key(step, option[1]),
-        'year': internal.at_step(option[2], step, first_date - 5),
-        'scale': internal.at_step(option[3], step, 1),
-        'migrants': if(option[1] = 'migration', internal.at_step(chosen.migrants, step, NULL), NULL)
-    }
+flatten(list_transform(range(1, (last_date - first_date) // 5 + 1), lambda step: list_concat(
+    [internal.rate_use(step, 'fertility', chosen.fertility, chosen.fertility_scales, first_date)],
+    [internal.rate_use(step, 'mortality', chosen.mortality, chosen.mortality_scales, first_date)],
+    if(chosen.migrates, [internal.rate_use(
+        step, 'migration', chosen.migration, chosen.migration_scales, first_date, chosen.migrants
+    )], [])
 )));
 
 -- Deaths of a cohort when the force of mortality is scaled, so that no more die than there are.

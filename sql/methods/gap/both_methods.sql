@@ -14,6 +14,6 @@ SELECT
 FROM hristov(base, other, age_groups := bounds, last_age := asked_age) AS lived
 -- Hristov's open group may take in several of Arriaga's.
 INNER JOIN arriaga(base, other, age_groups := bounds) AS arose
-    ON arose.age = lived.age OR (arose.age > lived.age AND lived.n IS NULL)
+    ON lived.age = arose.age OR (lived.age < arose.age AND lived.n IS NULL)
 GROUP BY ALL
 ORDER BY lived.age;
