@@ -11,6 +11,10 @@ _PARTS = ("births", "deaths", "migration")
 _OF_THE_MODEL = {"ageing", "ageing_steps", "ageing_summary"}
 _WITH_NOTES = {*_OF_THE_MODEL, "ageing_shapley", "projection", "fertility"}
 _ADVICE = "ageing_shapley has a split that holds; --format csv has every figure."
+_UNCHECKED = (
+    "The effects of births, deaths and migration mean nothing where flows nearly cancel. Select "
+    "effect, their margins and unreliable_totals too, to see where; or use ageing_shapley."
+)
 
 
 class Doubts:
@@ -26,6 +30,8 @@ class Doubts:
                 self._without(row, verdict)
                 for row, verdict in zip(rows, self._columns["unreliable_totals"], strict=True)
             ]
+        elif self._is_of_model and any(f"{part}_effect" in " ".join(names) for part in _PARTS):
+            self.notices.append(_UNCHECKED)
         notes = set(self._columns.get("note", []))
         if relations & _WITH_NOTES and len(notes) == 1 and len(names) > 1:
             place = names.index("note")
@@ -39,11 +45,7 @@ class Doubts:
             return total
         needed = ["births_margin", "migration_margin", "effect"]
         if not all(name in self._columns for name in needed):
-            advice = (
-                "The effects of births, deaths and migration get a total only beside effect and "
-                "their margins, which say whether it can be trusted."
-            )
-            return self._without(total, " ".join(_PARTS), advice)
+            return self._without(total, " ".join(_PARTS), _UNCHECKED)
         sums = [math.fsum(filter(None, self._columns[name])) for name in needed]
         with self._con.cursor() as aside:
             verdict = scalar(aside, "SELECT internal.unreliable_totals(?, ?, ?)", sums)

@@ -179,10 +179,10 @@ def print_both_methods(
 def print_person_years(con: Connection, request: Request, output_format: Format) -> None:
     columns = ["age", "n", *(model.selection for model in MODELS), "sgn_case", "last_age"]
     if output_format is not Format.TABLE:
-        print_result(con.execute(*request.query(", ".join(columns))), output_format)
+        print_result(con.execute(*request.query(", ".join(columns), "ORDER BY age")), output_format)
         return
     columns += ["direct", "indirect", "direct_at_100", "indirect_at_100"]
-    rows = _rows(con.execute(*request.query(", ".join(columns))))
+    rows = _rows(con.execute(*request.query(", ".join(columns), "ORDER BY age")))
     print_gap(con, request.base, request.other, from_age=rows[0]["age"])
     for model in MODELS:
         print_prose(f"{model.title}. {model.text}")
@@ -195,8 +195,7 @@ def print_person_years(con: Connection, request: Request, output_format: Format)
             for name in model.columns
         ]
         units = dict.fromkeys(model.columns.values(), Unit(decimals=0))
-        total = ("all", *sums) if model.has_total else None
-        print_table(["Ages", *model.columns.values()], cells, units, total)
+        print_table(["Ages", *model.columns.values()], cells, units, ("all", *sums))
         print()
     print("The tables are for 100,000 people at the first age.")
     _print_totals(rows, "{}")

@@ -73,10 +73,10 @@ class Request:
             takers = ", ".join(method for method in Method if option in _OPTIONS[method])
             raise Error(f"--{option.replace('_', '-')} goes with --method {takers}.")
 
-    def query(self, columns: str | None = None) -> tuple[str, list[Any]]:
+    def query(self, columns: str | None = None, order: str = "") -> tuple[str, list[Any]]:
         """The SQL and its bound values."""
         macro = "gap_by_age" if self.method is Method.ALL else self.method
         columns = columns or (_HRISTOV if macro == Method.HRISTOV else "* EXCLUDE (base, other)")
         named = "".join(f", {name} := ?" for name in self.options)
         values = [self.base, self.other, *self.options.values()]
-        return f"SELECT {columns} FROM {macro}(?, ?{named})", values
+        return f"SELECT {columns} FROM {macro}(?, ?{named}) {order}", values

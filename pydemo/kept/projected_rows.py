@@ -3,6 +3,7 @@
 Deaths are stored as Lexis triangles, since only those give each cohort's flows back exactly.
 """
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,11 +23,19 @@ WHERE measure = 'population_jan1' AND year = $until"""
 _WHOLE_NUMBERS = dict.fromkeys(["year_to", "age", "age_to", "cohort"], "Int32")
 _CELL = ["measure", "year", "age", "age_to", "cohort"]
 _OPEN = 999
+_OLD_ENOUGH = 95
 
 
 def store(con: Connection, projected: pd.DataFrame, dataset: str, options: dict[str, Any]) -> None:
     """`projected` has the rows of internal.projection for one place, with those options."""
     _refuse_negative(projected)
+    if options["mortality_scale"] is not None and projected.age.max() < _OLD_ENOUGH:
+        warnings.warn(
+            f"warning: the open group starts at {projected.age.max()}, and keeps one death rate "
+            "however old its people grow. So mortality_scale moves life expectancy too far. Load "
+            f"ages up to {_OLD_ENOUGH}+ or more, if there are any.",
+            stacklevel=1,
+        )
     [(place, area, subgroup, start, end)] = (
         projected[["place", "area", "subgroup", "from_year", "to_year"]].head(1).to_numpy().tolist()
     )
@@ -42,7 +51,7 @@ def store(con: Connection, projected: pd.DataFrame, dataset: str, options: dict[
         for rows in _years(_single_ages(*starts[sex]), own, women)
     )
     if not projected.deaths.any():  # leavers count as migrants, and must go on doing so
-        future = future[future.measure != "deaths"]
+        future = future[~future.measure.isin(["deaths", "exposure"])]
     if len(sexes) > 1:
         future = pd.concat([future, _totals(future, history)])
     if options["sex_ratio"] is not None and "total" not in sexes:
@@ -87,6 +96,7 @@ def _years(people: Floats, own: pd.DataFrame, women: pd.DataFrame | None) -> Ite
         yield cells.assign(
             measure="population_jan1", year=year + 1, amount=years.population[:, ages].ravel()
         )
+        yield cells.assign(measure="exposure", amount=years.exposure[:, ages].ravel())
         for older, deaths in enumerate([years.lower_deaths, years.upper_deaths]):
             amount = deaths[:, ages].ravel()
             yield cells.assign(measure="deaths", cohort=year - age - older, amount=amount)
@@ -108,7 +118,10 @@ def _births(step: pd.DataFrame, women: pd.DataFrame) -> pd.DataFrame:
 
 def _totals(future: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
     """Both sexes together, for the measures that the source has them for."""
-    wanted = future[future.measure.isin(history.measure[history.sex == "total"])]
+    measures = set(history.measure[history.sex == "total"])
+    wanted = future[
+        future.measure.isin(measures | ({"exposure"} if "deaths" in measures else set()))
+    ]
     cells = wanted.groupby([name for name in _CELL if name in wanted], dropna=False).amount
     # Where the sexes end at different ages, a sum would be short of one of them.
     whole = (cells.count() == 2).groupby("measure").transform("all")

@@ -1,16 +1,15 @@
 """The report on why a population's mean age changed."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
 import duckdb
 
 from pydemo.database.sqltools import Connection
-from pydemo.errors import plain_message
 from pydemo.reporting import ageing_sections as sections
 from pydemo.reporting.names import PEOPLE, place_name
 from pydemo.reporting.page import Report, Section
+from pydemo.reporting.projections import projection_notices
 from pydemo.reporting.table import Table, age_span, query
 from pydemo.reporting.wording import amount, listed
 
@@ -50,7 +49,6 @@ FROM (
     UNION ALL SELECT 'All', * FROM ageing({{0}}, age_groups := [])
 ) ORDER BY sex, ages = 'All', age"""
 _BY_FACTOR = "SELECT sex, factor, effect, unreliable FROM ageing_shapley({0})"
-_KEPT = "SELECT source, from_year, options, stale, edited FROM internal.kept_projection"
 
 
 def ageing_report(
@@ -66,7 +64,7 @@ def ageing_report(
     def ask(sql: str, **more: object) -> Table:
         return query(con, sql.format(", ".join(["$place, $start, $end", *named])), values | more)
 
-    cautions = _projection_notice(con, place)
+    cautions = projection_notices(con, place)
     try:
         summary = ask(_SUMMARY)
     except duckdb.InvalidInputException as refusal:
@@ -76,8 +74,8 @@ def ageing_report(
         named.append("factors := false")
         summary = ask(_SUMMARY)
         cautions.append(
-            f"The change is not split by its causes, which takes the {end - start} years before "
-            f"{start}. {plain_message(refusal).partition(' The effect of each age')[0]}"
+            f"The change is not split by its causes. That takes the {end - start} years before "
+            f"{start} as well, and the projection does not have them all."
         )
     doubts, pyramid = ask(_DOUBTS), ask(_PYRAMID)
     shown = [sections.pyramid(pyramid, start, end), sections.by_age(ask(_BY_AGE))]
@@ -106,22 +104,6 @@ def _broad_groups(ages: list[int]) -> list[int]:
     return usual or working or [ages[1]]
 
 
-def _projection_notice(con: Connection, place: str) -> list[str]:
-    notices = []
-    for row in query(con, f"{_KEPT} WHERE place = $place", {"place": place}).rows():
-        options = [f"{name} {json.dumps(own)}" for name, own in json.loads(row["options"]).items()]
-        text = (
-            f"After 1 January {row['from_year']} this is a projection of {row['source']}, "
-            f"{f'with {listed(options)}' if options else 'at the rates of the five years before'}."
-        )
-        if row["edited"]:
-            text += " Its rows were edited since."
-        elif row["stale"]:
-            text += " Its source has changed since; `pydemo refresh` makes it again."
-        notices.append(text)
-    return notices
-
-
 def _cautions(doubts: Table) -> list[str]:
     cautions = [note for note in doubts.by("note") if note]
     reasons = {reason for own in doubts["unreliable"] if own for reason in own.split("; ")}
@@ -142,11 +124,13 @@ def _cautions(doubts: Table) -> list[str]:
 
 
 def _finding(where: str, start: int, end: int, summary: Table, factors: Table | None) -> str:
+    verbs = ["fell" if effect < 0 else "rose" for effect in summary["effect"]]
     changes = [
-        f"{amount(row['effect'], signed=True)} years for {PEOPLE[row['sex']]}"
-        for row in summary.rows()
+        f"{verb if number == 0 or verb != verbs[0] else ''} by {amount(abs(row['effect']))} years "
+        f"for {PEOPLE[row['sex']]}".lstrip()
+        for number, (verb, row) in enumerate(zip(verbs, summary.rows(), strict=True))
     ]
-    text = f"From 1 January {start} to {end} the mean age in {where} changed by {listed(changes)}"
+    text = f"From 1 January {start} to {end} the mean age in {where} {listed(changes)}"
     if factors and None not in factors["effect"] and any(abs(e) > 1e-9 for e in factors["effect"]):
         effects = {factor: factors.where("factor", factor)["effect"] for factor in _FACTORS}
         largest = max(effects, key=lambda factor: sum(map(abs, effects[factor])))

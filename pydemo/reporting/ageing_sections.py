@@ -79,7 +79,7 @@ def broad_groups(table: Table) -> Section:
         "Births, deaths and migration add up to it over all ages, though not in each group. The "
         "margin is how far deaths and migration could each move if the flows were 5% off."
     )
-    return Section("broad_groups", "Children, working ages and the old", text, table, COLUMNS)
+    return Section("broad_groups", "Effects by broad age group", text, table, COLUMNS)
 
 
 def by_component(table: Table) -> Section:

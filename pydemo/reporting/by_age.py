@@ -95,10 +95,11 @@ def in_person_years(pair: Pair) -> list[Section]:
 def _model(pair: Pair, model: Model) -> Section:
     table = pair.query(_MODEL.format(model.selection))
     whole, direct, indirect = (table[name] for name in list(model.columns)[:3])
-    text = f"{model.text} The figures are for 100,000 people at the first age."
-    if model.has_total:
-        sums = [f"{sum(values):z,.0f}".replace("-", "−") for values in (whole, direct, indirect)]
-        text += " All ages together give {} person-years: {} direct and {} indirect.".format(*sums)
+    sums = [f"{sum(values):z,.0f}".replace("-", "−") for values in (whole, direct, indirect)]
+    text = (
+        f"{model.text} For 100,000 people at the first age, all ages together give {sums[0]} "
+        f"person-years: {sums[1]} direct and {sums[2]} indirect."
+    )
 
     def draw(chart: Chart) -> None:
         parts = [Series("Direct", direct, BLUE), Series("Indirect", indirect, ORANGE)]

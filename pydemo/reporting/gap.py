@@ -16,7 +16,7 @@ from pydemo.reporting.wording import amount, leading_ages
 
 OPTIONS = ["last_age", "person_years", "rectangle_age"]
 
-_GAP = """SELECT age, base_ex, other_ex, gap, lower, upper
+_GAP = """SELECT age, base_ex, other_ex, gap{}
 FROM life_expectancy_gap($base, $other)
 ORDER BY age LIMIT 1"""
 
@@ -36,13 +36,15 @@ def gap_report(
     ).fetchall()
     groups = _five_year_groups(ages) if age_groups is None else age_groups
     pair = Pair(con, base, other, groups, last_age)
-    gap, arriaga, problems = pair.query(_GAP), by_age.arriaga(pair), pair.problems()
+    # Chance in the deaths says nothing of how sure a scenario is.
+    gap = pair.query(_GAP.format("" if pair.projections else ", lower, upper"))
+    arriaga, problems = by_age.arriaga(pair), pair.problems()
     sections = [*life_tables.sections(pair), arriaga, by_age.hristov(pair)]
     sections += by_age.in_person_years(pair) if person_years else []
     sections.append(rectangle.section(pair, rectangle_age))
 
-    cautions = []
-    if doubt:
+    cautions = list(pair.projections)
+    if doubt and not pair.projections:
         lead = "There is no interval" if gap["lower"] == [None] else "The interval is unreliable"
         cautions.append(f"{lead} ({_of_sides(pair, doubt)}).")
     if set(problems["severity"]) - {"note"}:
@@ -98,7 +100,7 @@ def _finding(pair: Pair, gaps: Table, arriaga: Table) -> str:
     if abs(gap) < 1e-9:
         return f"{subject} is the same for {other} as for {base}."
     interval = ""
-    if row["lower"] is not None:
+    if row.get("lower") is not None:
         low, high = sorted(limit if gap > 0 else -limit for limit in (row["lower"], row["upper"]))
         chance = ", so it may be chance" if low <= 0 else ""
         interval = f" (95% interval {amount(low)} to {amount(high)}{chance})"

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from pydemo.database.sqltools import Connection, scalar
 from pydemo.reporting.names import Name, pair_names
+from pydemo.reporting.projections import projected_from, projection_notices
 from pydemo.reporting.table import Table, query
 
 # A problem that both sides have is told once.
@@ -37,6 +38,18 @@ class Pair:
     def query(self, sql: str, **more: object) -> Table:
         own = ["base", "other", "age_groups", "last_age", "areas"]
         return query(self.con, sql, {name: getattr(self, name) for name in own} | more)
+
+    @cached_property
+    def projections(self) -> list[str]:
+        """A notice for each place of a side that lies in a projection's years."""
+        sides = [label.rsplit("/", 2) for label in (self.base, self.other)]
+        places = [
+            place
+            for place, period, _ in sides
+            if (year := projected_from(self.con, place)) is not None
+            and int(period.rpartition("-")[2]) >= year
+        ]
+        return [text for one in dict.fromkeys(places) for text in projection_notices(self.con, one)]
 
     def problems(self) -> Table:
         return self.query(_PROBLEMS)

@@ -15,7 +15,6 @@ class Model:
     text: str
     columns: Mapping[str, str]
     running: tuple[str, ...] = ()  # sums over ages already, which have no total
-    has_total: bool = True
 
     @property
     def selection(self) -> str:
@@ -26,6 +25,12 @@ class Model:
 
 
 _WORKED_OUT = {
+    # From the running sums, which count each year of a wide group.
+    **{
+        f"extra_survivors{part}": f"survivors_so_far{part}\n"
+        f"        - lag(survivors_so_far{part}, 1, 0) OVER (ORDER BY age)"
+        for part in ("", "_direct", "_indirect")
+    },
     "survivor_years_direct": "person_years_direct - saved_years_direct",
     "survivor_years_indirect": "person_years_indirect - saved_years_indirect - delta_ad",
 }
@@ -49,15 +54,15 @@ MODELS = [
     Model(
         "extra_survivors",
         "Second model: survivors",
-        "The extra survivors at an age are the lives saved below it. Where the data have single "
-        "ages, a wider group has their sum.",
+        "The extra survivors at an age are the lives saved below it. They are summed over the "
+        "years of age up to each group of the data.",
         {
-            "survivors": "Extra survivors",
-            "survivors_direct": "Direct",
-            "survivors_indirect": "Indirect",
+            "extra_survivors": "Extra survivors",
+            "extra_survivors_direct": "Direct",
+            "extra_survivors_indirect": "Indirect",
             "survivors_so_far": "Up to this age",
         },
-        has_total=False,
+        running=("survivors_so_far",),
     ),
     Model(
         "person_years",

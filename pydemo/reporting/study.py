@@ -73,7 +73,11 @@ def study_report(con: Connection, study: str) -> Report:
         ]
     if clusters["unit"]:
         sections.append(_clusters(clusters, list(variables.values())))
-    cautions = []
+    cautions = [
+        f"There is no score for {_some_units(rows)}. {reason}"
+        for reason, rows in scores.by("reason").items()
+        if reason
+    ]
     if stale:
         cautions.append(
             f"{model['relation']} has changed or is gone since these results were computed. "
@@ -82,9 +86,16 @@ def study_report(con: Connection, study: str) -> Report:
     return Report(title, summary, [*sections, *last], cautions)
 
 
+def _some_units(table: Table, most: int = 4) -> str:
+    names = [row_name(row, "unit") for row in table.rows()]
+    return listed(names) if len(names) <= most else f"{len(names):,} units, such as {names[0]}"
+
+
 def _efficient_units(scores: Table, model: dict[str, Any]) -> str:
     count = sum(map(bool, scores["efficient"]))
     text = f"{count:,} of {len(scores['unit']):,} units {'is' if count == 1 else 'are'} efficient"
+    if unscored := scores["efficiency"].count(None):
+        text += f", and {unscored:,} {'has' if unscored == 1 else 'have'} no score"
     lagging = [row for row in scores.rows() if row["efficiency"] and not row["efficient"]]
     if not lagging:
         return f"{text}."
@@ -110,7 +121,8 @@ def _scores(
     if model["bounds"]:
         text += " Bounds on the weights make the comparison stricter than that."
     if model["super_efficiency"]:
-        text += " Each unit is left out of its own frontier, so a score can pass 1."
+        side = "above" if model["orientation"] == "input" else "below"
+        text += f" Each unit is left out of its own frontier, so an efficient one scores {side} 1."
     rows, unit = table.rows(), "Score (1 = on the frontier)"
 
     def draw(chart: Chart) -> None:

@@ -13,8 +13,9 @@ from pydemo.reporting.table import Column, Table
 from pydemo.reporting.wording import amount, listed
 
 # Each pair has units of its own, so the mean of the ranges is the range of the mean.
-MEANS = """SELECT input, count(*) AS pairs, avg(gap) AS gap,
-    avg(effect) AS effect, avg(effect_min) AS effect_min, avg(effect_max) AS effect_max
+MEANS = """SELECT input, count(*) AS pairs, count(*) FILTER (gap < 0) AS negative_gaps,
+    avg(gap) AS gap, avg(effect) AS effect,
+    avg(effect_min) AS effect_min, avg(effect_max) AS effect_max
 FROM dea_gap WHERE study = $study
 GROUP BY input ORDER BY sign(avg(gap)) * avg(effect) DESC, input"""
 
@@ -24,19 +25,23 @@ _COLUMNS = {"effect_min": Column("Least"), "effect_max": Column("Greatest")}
 def finding(
     means: Table, variables: Mapping[str, Variable], output: Variable, sides: list[str]
 ) -> Section:
-    gap, pairs = means["gap"][0], means["pairs"][0]
-    sign = -1 if gap < 0 else 1
+    gap, pairs, negative = (means[name][0] for name in ("gap", "pairs", "negative_gaps"))
     parts, has_range = [], False
     for row in means.rows():
-        least, most = map(amount, sorted([sign * row["effect_min"], sign * row["effect_max"]]))
+        least, most = amount(row["effect_min"]), amount(row["effect_max"])
         has_range |= least != most
         span = f" ({least} to {most})" if least != most else ""
-        parts.append(f"{amount(sign * row['effect'])}{span} to {variables[row['input']].words}")
+        parts.append(f"{amount(row['effect'])}{span} to {variables[row['input']].words}")
     size = f"{amount(abs(gap))} {output.unit}".rstrip()
+    contrast = f"{size} {'lower' if gap < 0 else 'higher'} for {sides[1]} than"
+    if abs(gap) < 1e-9:
+        contrast = f"the same for {sides[1]} as"
+    spread = f", on average over {pairs:,} pairs" * (pairs > 1)
+    if 0 < negative < pairs:
+        spread += f", which differ: it is lower in {negative:,} of them"
     text = (
-        f"{capitalised(output.words)} is {size} {'lower' if gap < 0 else 'higher'} for {sides[1]} "
-        f"than for {sides[0]}{f', on average over {pairs:,} pairs' * (pairs > 1)}. Of that, the "
-        f"study puts down {listed(parts)}."
+        f"{capitalised(output.words)} is {contrast} for {sides[0]}{spread}. "
+        f"Of that{f' gap of {amount(gap)}' * (gap < 1e-9)}, the study puts down {listed(parts)}."
         f"{' The ranges are those that equally good weights give.' * has_range}"
     )
     return Section("finding", "", text, means, _COLUMNS)

@@ -37,6 +37,7 @@ class Years:
     population: Floats  # at the year's end
     lower_deaths: Floats  # after the birthday
     upper_deaths: Floats  # before it
+    exposure: Floats
 
 
 def spread(start: Floats, step: Step) -> Years:
@@ -89,7 +90,14 @@ def spread(start: Floats, step: Step) -> Years:
         np.add.at(cells, where, (amounts * present)[:, half::2])
         return cells
 
-    return Years(by_year_and_age(after, 1), by_year_and_age(died, 1), by_year_and_age(died, 0))
+    # Those who die have lived too, even in a cohort that nobody else is left of.
+    lived = np.maximum((np.column_stack([sizes, after[:, :-1]]) + after) / 2, died) / 2
+    return Years(
+        population=by_year_and_age(after, 1),
+        lower_deaths=by_year_and_age(died, 1),
+        upper_deaths=by_year_and_age(died, 0),
+        exposure=by_year_and_age(lived, 0) + by_year_and_age(lived, 1),
+    )
 
 
 def _force(step: Step, sizes: Floats, top: int) -> Floats:

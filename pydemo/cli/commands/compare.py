@@ -17,6 +17,7 @@ from pydemo.cli.arguments import (
 from pydemo.cli.gap import print_both_methods, print_method, print_person_years
 from pydemo.cli.methods import Measure, Method, Request
 from pydemo.cli.opening import open_database
+from pydemo.cli.table import printable
 from pydemo.errors import Error
 from pydemo.reporting.pair import Pair
 
@@ -30,7 +31,8 @@ def command(
         typer.Option(
             "--method",
             metavar="METHOD",
-            help=f"One of {', '.join(Method)}. By default, Arriaga beside Hristov.",
+            help=f"One of {', '.join(Method)}. By default, Arriaga beside Hristov; with "
+            "--from-age or --to-age, all.",
         ),
     ] = None,
     measure: Annotated[
@@ -75,7 +77,8 @@ def command(
         method = Method.ALL if last_age is None else Method.HRISTOV
     request = Request(method, base, other, options)
     with open_database(database, read_only=True) as con:
-        for problem in Pair(con, base, other).problems().where("severity", "warning").rows():
+        pair = Pair(con, base, other)
+        for problem in pair.problems().where("severity", "warning").rows():
             print(f"warning: {problem['message']}", file=sys.stderr)
         if person_years:
             print_person_years(con, request, output_format)
@@ -83,3 +86,5 @@ def command(
             print_method(con, request, output_format)
         else:
             print_both_methods(con, base, other, age_bounds(age_groups), output_format, last_age)
+        for notice in pair.projections:
+            print(f"note: {printable(notice)}", file=sys.stderr)

@@ -141,5 +141,5 @@ def _numbers(name: str, text: str | None) -> list[float] | None:
             return [float(number) for number in text.split(",")]
     raise Error(
         f"{_flag(name)} {text}: give a number with a decimal point and no separators, as in 0.9 or "
-        "10000. Commas part a list with one for each step, as in 1.0,0.9."
+        "10000. For a list with one for each step, write the points too: 1.0,0.9 or 500.0,250.0."
     )

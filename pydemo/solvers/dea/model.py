@@ -16,7 +16,10 @@ NEAR_TIE = 1e-7
 
 NO_OUTPUT = "All its outputs are 0, so there is nothing to expand."
 OUT_OF_REACH = "Infeasible: the other units cannot match it, however its {} are scaled."
-NEGATIVE = "The bounds make its score negative. Loosen those between an input and an output."
+NEGATIVE = (
+    "The bounds make its score negative. Loosen those between an input and an output; with "
+    "'observed', give shares in per cent and not as fractions."
+)
 
 
 @dataclass(frozen=True)

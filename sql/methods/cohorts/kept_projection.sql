@@ -34,16 +34,34 @@ FROM prints
 GROUP BY place;
 
 CREATE VIEW internal.kept_projection AS
-WITH recipes AS (SELECT * FROM internal.kept_place)
+WITH RECURSIVE recipes AS (SELECT * FROM internal.kept_place),
+
+compared AS (
+    SELECT
+        kept.* EXCLUDE (first_read, last_read, own_digest, source_digest),
+        present.source_digest IS NOT NULL AS source_exists,
+        coalesce(present.source_digest <> kept.source_digest, TRUE) AS source_changed,
+        present.own_digest <> kept.own_digest AS edited
+    FROM internal.kept_place AS kept
+    INNER JOIN internal.place_digests('recipes') AS present USING (place)
+    WHERE present.own_digest IS NOT NULL
+),
+
+-- What was projected from a stale projection is stale too.
+outdated AS (
+    SELECT place FROM compared
+    WHERE source_changed AND NOT edited
+    UNION
+    SELECT compared.place
+    FROM compared
+    INNER JOIN outdated ON compared.source = outdated.place
+    WHERE NOT edited
+)
 
 SELECT
-    kept.* EXCLUDE (first_read, last_read, own_digest, source_digest),
-    present.source_digest IS NOT NULL AS source_exists,
-    coalesce(present.source_digest <> kept.source_digest, TRUE) AS stale,
-    present.own_digest <> kept.own_digest AS edited
-FROM internal.kept_place AS kept
-INNER JOIN internal.place_digests('recipes') AS present USING (place)
-WHERE present.own_digest IS NOT NULL;
+    * EXCLUDE (source_changed),
+    place IN (SELECT outdated.place FROM outdated) AS stale
+FROM compared;
 
 CREATE VIEW kept_projection AS
 SELECT * EXCLUDE (edited) FROM internal.kept_projection

@@ -134,6 +134,12 @@ WITH used AS (
         )) AS taken
     FROM query_table(flow_relation)
     CROSS JOIN query_table(choice_relation)
+    WHERE internal.unless_refused(CASE
+        WHEN choice.fertility_scales IS NOT NULL AND NOT has_births
+            THEN place || ' has no births for fertility_scale to change. Leave it out.'
+        WHEN choice.mortality_scales IS NOT NULL AND NOT has_deaths
+            THEN place || ' has no deaths for mortality_scale to change. Leave it out.'
+    END)
 ),
 
 totals AS (

@@ -43,7 +43,13 @@ paired AS (
 SELECT
     place1 AS base,
     place2 AS other,
-    paired.*
+    paired.* REPLACE (coalesce(
+        (
+            SELECT min(message) FROM internal.projection_problem
+            WHERE place IN (place1, place2) AND kind = 'stale_projection'
+        ),
+        unreliable
+    ) AS unreliable)
 FROM asked
 LEFT JOIN paired ON TRUE
 WHERE

@@ -23,7 +23,8 @@ WITH net_effects AS (
             WHEN asked_age::DOUBLE BETWEEN age AND 200 AND asked_age::DOUBLE % 1 = 0
                 THEN asked_age::INTEGER + 1 - age
             ELSE error(format(
-                'last_age is {}, but the open group starts at {}. Give a whole age from {} to 200.',
+                'last_age is {}, but the open group starts at {}. Give a whole age from {} to 200, '
+                || 'and not below from_age.',
                 asked_age, age, least(age, internal.common_last_age())
             ))
         END AS width,

@@ -81,6 +81,22 @@ def test_one_query_compares_two_scenarios(kept):
         kept.execute("FROM scenario_gap('held:DNK', 'close:DNK')").fetchall()
 
 
+def test_readers_are_told_of_a_projection(kept_file, tmp_path, cli):
+    path, pair = shutil.copy(kept_file, tmp_path), ("DNK/2012/male", "mixed:DNK/2020/male")
+    with pydemo.connect(path) as con:
+        con.execute("UPDATE input.births SET births = births + 1 WHERE dataset IS NULL")
+        report = pydemo.report(con, *pair)
+        doubt = value(con, "SELECT min(unreliable) FROM scenario_gap('DNK', 'held:DNK')")
+    assert "held:DNK was projected from DNK, which has changed" in doubt
+    assert "interval" not in report.finding
+    assert report.remarks[-1] == (
+        "After 1 January 2013, DNK (mixed) is a projection of DNK from the rates of the five years "
+        "before, with fertility times 1.1, mortality times 0.8 and 30,000 then -1,000 net migrants "
+        "a year. Its source has changed since; `pydemo refresh` makes it again."
+    )
+    assert report.remarks[-1] in cli("compare", path, *pair).err
+
+
 @pytest.fixture(scope="module")
 def shapes_file(build_file):
     place = cohorts.simulate("X", 4, years=range(1995, 2000))
@@ -116,6 +132,11 @@ def test_sources_of_every_shape(shapes, place, options):
     assert changed.abs().max(skipna=False) < 1e-9
 
 
+def test_scaled_mortality_warns_of_a_low_open_group(shapes):
+    with pytest.warns(UserWarning, match="the open group starts at 90"):
+        pydemo.keep_projection(shapes, "X", 2000, 2005, "p", mortality_scale=0.5)
+
+
 def test_it_follows_its_source_until_it_is_edited(shapes):
     def state():
         return shapes.execute("SELECT place, stale FROM kept_projection ORDER BY 1").fetchall()
@@ -130,7 +151,7 @@ def test_it_follows_its_source_until_it_is_edited(shapes):
     shapes.execute(f"{change} dataset IS NULL AND year = 1990")  # which was not read
     assert state() == [("a two:FIRM", False), ("one:FIRM", False)]
     shapes.execute(f"{change} dataset IS NULL AND year = 2000")
-    assert warnings() == ["stale_projection"]
+    assert warnings() == ["stale_projection"] * 2
     assert pydemo.refresh(shapes) == ["one:FIRM", "a two:FIRM"]
 
     with pytest.raises(pydemo.Error, match=r"already kept, projected from FIRM .* Use --replace"):
@@ -152,6 +173,7 @@ def test_it_follows_its_source_until_it_is_edited(shapes):
         ("X --to-year 2010 --fertility-scale 0,9", "decimal point"),
         ("X --to-year 2010 --law siler", "--law does not go with --method projection"),
         ("X --to-year 2010 --sex male", "leave sex out"),
+        ("FIRM --to-year 2010 --fertility-scale 2", "FIRM has no births for fertility_scale"),
         ("X --to-year 2012", "steps of five years"),
         ("X", "needs --from-year and --to-year"),
     ],
@@ -176,6 +198,7 @@ def test_single_years_add_up_to_any_cohorts(seed, first_age, empty_share):
     years = spread(start, step)
     assert min(cells.min() for cells in vars(years).values()) >= 0
     assert np.add.reduceat(years.population[-1], groups) == approx(step.population)
+    assert (years.exposure[years.lower_deaths + years.upper_deaths > 0] > 0).all()
     end_ages = np.arange(100) + 4 - np.arange(5)[:, None]
     died = sum(
         np.bincount(np.digitize(ages, groups[1:]).ravel(), deaths.ravel(), len(groups))

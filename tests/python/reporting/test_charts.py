@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import pydemo
+from pydemo.database import resources
 from pydemo.reporting.figure import Chart
 from pydemo.reporting.names import pair_names
 from pydemo.reporting.table import Table
@@ -210,7 +211,7 @@ def test_the_smaller_of_many_causes_are_drawn_together(build_file, reference):
 def test_ageing(examples):
     report = pydemo.report(examples, ageing=("DNK", np.int64(2003), 2013), age_groups=[0, 15, 65])
     change = frame(examples, "FROM ageing_summary('DNK', 2003, 2013)").effect
-    assert f"{change[0]:+.2f} years for women and {change[1]:+.2f} years for m" in report.finding
+    assert f"rose by {change[0]:.2f} years for women and by {change[1]:.2f} years" in report.finding
     assert "For women it is +0.82 years above and −0.04 here" in report.html
     for name in ("ages", "components"):
         assert [heights(axes).sum() for axes in report.chart(name).axes] == approx(list(change))
@@ -245,6 +246,23 @@ def test_a_study_and_its_staleness(example_file, tmp_path):
     assert {label.get_text() for label in points.texts} == set(scores.unit)
     assert points.get_xlabel() == "Normal body mass (% of the group)"
     assert "`pydemo refresh` recomputes them" in report.html
+
+
+@pytest.mark.parametrize(
+    ("years", "options", "words"),
+    [
+        ("total_years", {"base": "female", "other": "male"}, "gap of −5.79, the study puts down −"),
+        ("if(unit < 'g' AND age_group > '5', 70, total_years)", {}, "it is lower in 2 of them"),
+        ("total_years * 100", {"rts": "vrs", "pair_by": None}, "give shares in per cent"),
+    ],
+)
+def test_awkward_studies(con, years, options, words):
+    rows = f"SELECT * REPLACE ({years} AS total_years) FROM read_csv(?)"
+    con.execute(f"CREATE TABLE units AS {rows}", [str(resources.SEED / "braynova_units.csv")])
+    study = ("units", "unit", ["normal_bmi", "non_smokers"], ["total_years"])
+    pydemo.keep_dea(con, "s", *study, **{"bounds": "observed", "pair_by": "age_group"} | options)
+    report = pydemo.report(con, study="s")
+    assert words in " ".join([report.finding, *report.remarks])
 
 
 def test_many_units_are_drawn_as_a_curve(con):

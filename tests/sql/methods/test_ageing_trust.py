@@ -51,6 +51,11 @@ def test_the_command_does_not_print_such_a_total(cli, denmark_file, denmark, que
     assert out.count("No mother's age") == query.startswith("FROM")
 
 
+def test_the_command_warns_where_it_cannot_tell(cli, denmark_file, denmark):
+    query = "SELECT sex, sum(deaths_effect) FROM ageing('DNK', 1981, 1986) GROUP BY sex"
+    assert "mean nothing where flows nearly cancel" in cli("query", denmark_file, query).out
+
+
 @pytest.fixture(scope="module")
 def invented(build_file):
     staff = cohorts.staff("FIRM")

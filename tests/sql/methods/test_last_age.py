@@ -1,7 +1,10 @@
 """Hristov's last age, the common one of 100, and the cases of his paper."""
 
+import io
+
 import duckdb
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import ABRIDGED, counts, frame, plausible_rates, table, value
 from pytest import approx
@@ -67,6 +70,19 @@ def test_compare_takes_older_groups_into_the_open_one(cli, file):
     rows = [line.split(",") for line in out.splitlines()[1:]]
     assert [(row[2], row[7]) for row in rows] == [("0-99", "104"), ("100+", "104")]
     assert sum(float(row[3]) for row in rows) == approx(sum(float(row[4]) for row in rows))
+
+
+@pytest.mark.parametrize("area", ["TO90", "WIDE"])
+def test_the_papers_tables_add_up_on_any_grid(cli, file, ends, area):
+    options = ["--person-years", "--last-age", 104, "--age-groups", "0,15,65", "--format", "csv"]
+    out = cli("compare", file, f"{area}/2000/male", f"{area}/2000/female", *options).out
+    rows, own = pd.read_csv(io.StringIO(out)), hristov(ends, area, 104)
+    assert rows.extra_survivors.cumsum().tolist() == approx(rows.survivors_so_far.tolist())
+    assert rows.final_effect.sum() == approx(rows.extra_survivors.sum())
+    parts = rows.filter(regex="_years_(in)?direct|delta_ad").drop(
+        columns=["person_years_direct", "person_years_indirect"]
+    )
+    assert parts.sum().sum() == approx(1e5 * own.contribution.sum())
 
 
 def test_bulgarias_direct_effect_no_longer_jumps(build_file, reference):
