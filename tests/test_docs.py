@@ -38,6 +38,7 @@ WITH_EXAMPLES = [
     for page in PAGES
     if BLOCK.search(text(page)) and page.name != "sql-reference.md" and page not in PAPERS
 ]
+SHOWN_WHOLE = ["tutorial.md", "intervals.md"]  # other pages may shorten what they show
 DOWNLOADS = {
     "BGR_2003-2005.csv": "hld/hld_BGR_2003-2005_complete.csv",
     "BGR_2008-2010.csv": "hld/hld_BGR_2008-2010_complete.csv",
@@ -73,7 +74,7 @@ def test_examples_run(page, demo_folder, empty_file, tmp_path, monkeypatch, cli)
     monkeypatch.chdir(shutil.copytree(demo_folder, tmp_path / "here"))
     if page.name not in ("README.md", "tutorial.md"):  # a new file takes seconds to set up
         shutil.copy(empty_file, "mine.duckdb")
-    run_examples(page, "demo.duckdb", cli, shows_whole_lines=page.name == "tutorial.md")
+    run_examples(page, "demo.duckdb", cli, shows_whole_lines=page.name in SHOWN_WHOLE)
 
 
 def numbers(line):

@@ -36,6 +36,19 @@ LastAge = Annotated[
 PersonYears = Annotated[
     bool, typer.Option("--person-years", help="The tables of Hristov's three models, per 100,000.")
 ]
+Before = Annotated[
+    str | None, typer.Option(metavar="PERIOD", help="Contour: the earlier period of both sides.")
+]
+BaseBefore = Annotated[str | None, typer.Option(metavar="LABEL", help="Contour: the earlier base.")]
+OtherBefore = Annotated[
+    str | None, typer.Option(metavar="LABEL", help="Contour: the earlier other.")
+]
+Reference = Annotated[
+    str | None,
+    typer.Option(
+        metavar="AGE|LABEL", help="Years of life lost: before this age, or against this life table."
+    ),
+]
 
 
 def age_bounds(text: str | None) -> list[int] | None:

@@ -68,7 +68,7 @@ def print_method(con: Connection, request: Request, output_format: Format) -> No
     if output_format is not Format.TABLE:
         print_result(con.execute(*request.query()), output_format)
         return
-    rows = _rows(con.execute(*request.query()))
+    rows = rows_of(con.execute(*request.query()))
     units = units_of(con, [str(request.method)])
     measure = request.options.get("measure")
     if request.method in _OTHER_GAPS:
@@ -86,10 +86,10 @@ def print_method(con: Connection, request: Request, output_format: Format) -> No
     elif request.method in _BY_CAUSE and "age_groups" not in request.options:
         rows = _totals_by_cause(rows)
     if request.method is Method.HRISTOV:
-        _print_effects([{n: row[n] for n in row if n not in _BENEATH} for row in rows], units)
+        print_effects([{n: row[n] for n in row if n not in _BENEATH} for row in rows], units)
         _print_totals(rows, "{}")
     else:
-        _print_effects(rows, units)
+        print_effects(rows, units)
     if residual is not None:
         print(f"\nResidual, the gap less the total: {residual:.1e}")
     if request.method in _BY_CAUSE and "age_groups" not in request.options:
@@ -116,7 +116,7 @@ def _totals_by_cause(rows: list[Row]) -> list[Row]:
     return sorted(totals.values(), key=lambda total: -abs(total["contribution"]))
 
 
-def _print_effects(rows: list[Row], units: dict[str, Unit]) -> None:
+def print_effects(rows: list[Row], units: dict[str, Unit]) -> None:
     names = [
         name
         for name in rows[0]
@@ -141,7 +141,7 @@ def _print_totals(rows: list[Row], column: str) -> None:
     print_prose(totals_text(rows[0]["last_age"], totals, at_100))
 
 
-def _rows(result: Connection) -> list[Row]:
+def rows_of(result: Connection) -> list[Row]:
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
@@ -160,7 +160,7 @@ def print_both_methods(
     if output_format is not Format.TABLE:
         print_result(result, output_format)
         return
-    rows = _rows(result)
+    rows = rows_of(result)
     print_gap(con, base, other)
     effects = ["arriaga", "hristov", "hristov_direct", "hristov_indirect"]
     cells = [(row["ages"], *(row[name] for name in effects)) for row in rows]
@@ -182,7 +182,7 @@ def print_person_years(con: Connection, request: Request, output_format: Format)
         print_result(con.execute(*request.query(", ".join(columns), "ORDER BY age")), output_format)
         return
     columns += ["direct", "indirect", "direct_at_100", "indirect_at_100"]
-    rows = _rows(con.execute(*request.query(", ".join(columns), "ORDER BY age")))
+    rows = rows_of(con.execute(*request.query(", ".join(columns), "ORDER BY age")))
     print_gap(con, request.base, request.other, from_age=rows[0]["age"])
     for model in MODELS:
         print_prose(f"{model.title}. {model.text}")

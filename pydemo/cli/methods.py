@@ -1,5 +1,6 @@
 """The methods of `pydemo compare`: the macro behind each, and the options that it takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Any
@@ -22,6 +23,11 @@ class Method(StrEnum):
     KITAGAWA = auto()
     HRISTOV_DEATHS = auto()
     INDIRECT_STANDARDISATION = auto()
+    CONTRIBUTION_INTERVAL = auto()
+    CONTOUR = auto()
+    BY_SUBGROUP = auto()
+    INEQUALITY_INDEX = auto()
+    YEARS_OF_LIFE_LOST = auto()
 
 
 class Measure(StrEnum):
@@ -56,6 +62,11 @@ _OPTIONS: dict[Method | None, set[str]] = {
     Method.KITAGAWA: _AGES,
     Method.HRISTOV_DEATHS: _AGES,
     Method.INDIRECT_STANDARDISATION: set(),
+    Method.CONTRIBUTION_INTERVAL: {*_AGES, "causes", "level", "symmetric"},
+    Method.CONTOUR: {*_AGES, "causes", "before", "base_before", "other_before"},
+    Method.BY_SUBGROUP: _AGES,
+    Method.INEQUALITY_INDEX: {"from_age", "to_age", "level"},
+    Method.YEARS_OF_LIFE_LOST: {"age_groups", "causes", "level", "reference", "standard"},
 }
 
 
@@ -77,6 +88,10 @@ class Request:
         """The SQL and its bound values."""
         macro = "gap_by_age" if self.method is Method.ALL else self.method
         columns = columns or (_HRISTOV if macro == Method.HRISTOV else "* EXCLUDE (base, other)")
-        named = "".join(f", {name} := ?" for name in self.options)
-        values = [self.base, self.other, *self.options.values()]
-        return f"SELECT {columns} FROM {macro}(?, ?{named}) {order}", values
+        source, values = call(str(macro), [self.base, self.other], self.options)
+        return f"SELECT {columns} FROM {source} {order}", values
+
+
+def call(macro: str, subjects: list[Any], options: Mapping[str, Any]) -> tuple[str, list[Any]]:
+    slots = ["?"] * len(subjects) + [f"{name} := ?" for name in options]
+    return f"{macro}({', '.join(slots)})", [*subjects, *options.values()]

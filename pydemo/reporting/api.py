@@ -10,7 +10,9 @@ from pydemo.database.sqltools import Connection
 from pydemo.errors import Error, plain_message
 from pydemo.reporting import ageing as of_ageing
 from pydemo.reporting import gap as of_gap
+from pydemo.reporting import groups as of_groups
 from pydemo.reporting.figure import Chart
+from pydemo.reporting.label_lists import Labels, expanded, is_several
 from pydemo.reporting.page import Report
 from pydemo.reporting.person_years import MODELS
 from pydemo.reporting.study import study_report
@@ -19,8 +21,8 @@ from pydemo.reporting.study import study_report
 @any_connection()
 def report(
     con: Connection,
-    base: str | None = None,
-    other: str | None = None,
+    base: Labels | None = None,
+    other: Labels | None = None,
     *,
     ageing: tuple[str, int, int] | None = None,
     study: str | None = None,
@@ -32,13 +34,20 @@ def report(
     Give `base` and `other`, or `ageing=(place, from_year, to_year)`, or `study`. `age_groups` has
     the lower bounds of the groups to show. A gap takes `last_age`, as the macro `hristov` does;
     `person_years=True`, for the tables of his three models; and `rectangle_age`, the age whose net
-    and joint effects are drawn. Ageing takes the options of the macro `ageing`.
+    and joint effects are drawn. `before`, a period, or `base_before` and `other_before` add the
+    contour decomposition, and `reference` the years of life lost. Ageing takes the options of the
+    macro `ageing`.
+
+    Where `base` and `other` are lists of labels, or patterns with * or {a,b}, the page is on the
+    groups' mortality and composition; `ordered=True` adds the indices of inequality.
     """
-    subjects = [(base, other) != (None, None), ageing is not None, study is not None]
+    subjects = [base is not None or other is not None, ageing is not None, study is not None]
     if sum(subjects) != 1 or (base is None) != (other is None):
         raise Error("A report is on one of these: a base and an other stratum, ageing, or a study.")
     options = {name: _plain(value) for name, value in options.items() if value is not None}
-    known = of_gap.OPTIONS if subjects[0] else of_ageing.OPTIONS if subjects[1] else []
+    by_group = any(is_several(con, side) for side in (base, other) if side is not None)
+    of_pair = of_groups.OPTIONS if by_group else of_gap.OPTIONS
+    known = of_pair if subjects[0] else of_ageing.OPTIONS if subjects[1] else []
     unused = [name for name in options if name not in known]
     if unused or (study is not None and age_groups is not None):
         raise Error(f"This report has no option {(unused or ['age_groups'])[0]}.")
@@ -51,14 +60,24 @@ def report(
                 raise Error("ageing is a place and two years, as in ('DNK', 2003, 2013).")
             place, start, end = map(_plain, ageing)
             return of_ageing.ageing_report(con, (place, start, end), bounds, options)
-        return of_gap.gap_report(con, str(base), str(other), bounds, **options)
+        assert base is not None
+        assert other is not None
+        if by_group:
+            ordered = bool(options.get("ordered"))
+            lists = expanded(con, base, ordered), expanded(con, other, ordered)
+            return of_groups.groups_report(con, *lists, bounds, ordered)
+        return of_gap.gap_report(con, str(base), str(other), bounds, of_gap.Options(**options))
     except duckdb.Error as error:
         raise Error(plain_message(error)) from error
 
 
 @any_connection()
 def chart(
-    con: Connection, name: str, base: str | None = None, other: str | None = None, **options: Any
+    con: Connection,
+    name: str,
+    base: Labels | None = None,
+    other: Labels | None = None,
+    **options: Any,
 ) -> Chart:
     """One chart of `report`, which takes the same arguments, as a matplotlib figure."""
     if name in (model.name for model in MODELS):

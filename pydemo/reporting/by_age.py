@@ -10,10 +10,20 @@ from pydemo.reporting.table import Column, years
 from pydemo.reporting.wording import amount
 
 UNIT = "Contribution to the gap (years)"
+COLUMNS = {
+    "contribution": years("Contribution"),
+    "se": years("Standard error"),
+    "lower": years("Lower 95% limit"),
+    "upper": years("Upper 95% limit"),
+}
 
 _ARRIAGA = """SELECT age, n, contribution
 FROM arriaga($base, $other, age_groups := $age_groups)
 ORDER BY age"""
+
+_INTERVALS = """SELECT age, n, contribution, lower, upper, unreliable
+FROM contribution_interval($base, $other, age_groups := $age_groups)
+WHERE age IS NOT NULL ORDER BY age"""
 
 # Hristov's open group may take in several of Arriaga's.
 _BOTH = """SELECT h.age, h.n,
@@ -34,12 +44,14 @@ _COLOURS = {"direct": BLUE, "indirect": ORANGE, "interaction": GREEN}
 
 
 def arriaga(pair: Pair) -> Section:
-    table = pair.query(_ARRIAGA)
+    table = pair.query(_INTERVALS if pair.has_limits else _ARRIAGA)
     values = table["contribution"]
     text = (
         "The years of the gap that arose from the difference in mortality at each age, by "
         f"Arriaga's method. The bars add up to {amount(sum(values), signed=True)} years."
     )
+    if any(table.values.get("unreliable", [])):
+        text += " A bar has no limits where those cannot be relied on; the table says why."
 
     def draw(chart: Chart) -> None:
         base, other = pair.names
@@ -48,10 +60,10 @@ def arriaga(pair: Pair) -> Section:
             Series(f"In favour of {base.short}", [min(v, 0) for v in values], BLUE),
         ]
         parts = [part for part in parts if any(part.values)] or parts
-        chart.add_key(marks.age_bars(chart.add_subplot(), table.ages(), parts, UNIT))
+        limits = marks.trusted_limits(table.rows())
+        chart.add_key(marks.age_bars(chart.add_subplot(), table.ages(), parts, UNIT, limits=limits))
 
-    columns = {"contribution": years("Contribution")}
-    return Section("arriaga", "Where the gap arose", text, table, columns, draw)
+    return Section("arriaga", "Where the gap arose", text, table, COLUMNS, draw)
 
 
 def hristov(pair: Pair) -> Section:

@@ -1,21 +1,25 @@
 """Sections on the gap by cause of death."""
 
 from pydemo.reporting import marks
-from pydemo.reporting.by_age import UNIT
-from pydemo.reporting.figure import BLUE, GREY, PALETTE, VERMILION, Chart
+from pydemo.reporting.by_age import COLUMNS, UNIT
+from pydemo.reporting.figure import BLUE, GREY, INK, PALETTE, VERMILION, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.page import Section
 from pydemo.reporting.pair import Pair
-from pydemo.reporting.table import years
-from pydemo.reporting.wording import amount
+from pydemo.reporting.table import Table
+from pydemo.reporting.wording import amount, stands_out
 
 _REST = "(all other causes)"
-_MOST_BARS = 30
+MOST_BARS = 30
 _MOST_COLOURS = 6
 
 _TOTALS = """SELECT cause, sum(contribution) AS contribution
 FROM by_cause($base, $other)
 GROUP BY cause ORDER BY abs(sum(contribution)) DESC, cause"""
+
+_INTERVALS = """SELECT cause, contribution, se, lower, upper, unreliable
+FROM contribution_interval($base, $other, age_groups := [], causes := true)
+WHERE age IS NULL AND cause IS NOT NULL ORDER BY abs(contribution) DESC, cause"""
 
 _MERGED = """SELECT merged_causes FROM by_cause($base, $other, age_groups := [])"""
 
@@ -28,8 +32,6 @@ SELECT age, n, coalesce(largest.cause, '{_REST}') AS cause, sum(contribution) AS
 FROM cells LEFT JOIN largest ON cells.cause = largest.cause
 GROUP BY ALL ORDER BY ALL"""
 
-_COLUMNS = {"contribution": years("Contribution")}
-
 
 def sections(pair: Pair) -> list[Section]:
     totals = _totals(pair)
@@ -37,16 +39,16 @@ def sections(pair: Pair) -> list[Section]:
 
 
 def _totals(pair: Pair) -> Section:
-    table = pair.query(_TOTALS)
-    causes, values = table["cause"][:_MOST_BARS], table["contribution"][:_MOST_BARS]
+    table = pair.query(_INTERVALS if pair.has_limits else _TOTALS)
+    causes, values = table["cause"][:MOST_BARS], table["contribution"][:MOST_BARS]
     text = (
-        f"The cause that matters most is {causes[0]}, with {amount(values[0], signed=True)} "
-        "years. Each age's contribution is shared out by the differences in its rates by cause."
+        f"{leading_cause(table)} Each age's contribution is shared out by the differences in its rates "
+        "by cause."
     )
     if merged := list(filter(None, pair.query(_MERGED)["merged_causes"])):
         text += f" One side has no figure for these, so they are in the remainder: {merged[0]}."
-    if len(table["cause"]) > _MOST_BARS:
-        text += f" The chart has the {_MOST_BARS} largest causes, and the table all."
+    if len(table["cause"]) > MOST_BARS:
+        text += f" The chart has the {MOST_BARS} largest causes, and the table all."
 
     def draw(chart: Chart) -> None:
         axes = marks.named_rows(chart, causes, UNIT, "Cause of death")
@@ -55,9 +57,23 @@ def _totals(pair: Pair) -> Section:
         for favoured, part, colour in ((other, max, VERMILION), (base, min, BLUE)):
             series = Series(f"In favour of {favoured}", [part(v, 0) for v in values], colour)
             key += marks.row_bars(axes, [series]) if any(series.values) else []
+        low, high = marks.trusted_limits(table.rows()[:MOST_BARS])
+        if any(limit is not None for limit in low.values):
+            lines = axes.hlines(range(len(causes)), low.array, high.array, color=INK, linewidth=1)
+            key.append((lines, low.label))
         chart.add_key(key)
 
-    return Section("causes", "Causes of death", text, table, _COLUMNS, draw)
+    return Section("causes", "Causes of death", text, table, COLUMNS, draw)
+
+
+def leading_cause(table: Table) -> str:
+    rows = table.rows()
+    sure = [row for row in rows if "se" not in row or stands_out(row, len(rows))]
+    if not sure:
+        return "No cause stands out from chance."
+    which = "cause that matters most" if sure[0] is rows[0] else "largest cause beyond chance"
+    size = amount(sure[0]["contribution"], signed=True)
+    return f"The {which} is {sure[0]['cause']}, with {size} years."
 
 
 def _by_age(pair: Pair, ranked: list[str]) -> Section:
@@ -77,4 +93,4 @@ def _by_age(pair: Pair, ranked: list[str]) -> Section:
         ]
         chart.add_key(marks.age_bars(chart.add_subplot(), list(ages.values()), parts, UNIT))
 
-    return Section("causes_by_age", "Causes by age", text, table, _COLUMNS, draw)
+    return Section("causes_by_age", "Causes by age", text, table, COLUMNS, draw)

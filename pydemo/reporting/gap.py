@@ -1,47 +1,55 @@
 """The report on a gap in life expectancy between two strata."""
 
 import re
-from itertools import pairwise
+from dataclasses import dataclass, fields, replace
 
 import duckdb
 
 from pydemo.database.sqltools import Connection, scalar
 from pydemo.errors import plain_message
-from pydemo.reporting import by_age, causes, health, life_tables, rectangle
+from pydemo.reporting import by_age, causes, health, history, life_tables, rectangle, years_lost
+from pydemo.reporting.label_lists import earlier_pair
 from pydemo.reporting.names import capitalised
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.pair import Pair
-from pydemo.reporting.table import Column, Table, years
-from pydemo.reporting.wording import amount, leading_ages
-
-OPTIONS = ["last_age", "person_years", "rectangle_age"]
+from pydemo.reporting.table import Column, Table, five_year_groups, years
+from pydemo.reporting.wording import Run, amount, expectancy_at, leading_ages, stands_out
 
 _GAP = """SELECT age, base_ex, other_ex, gap{}
 FROM life_expectancy_gap($base, $other)
 ORDER BY age LIMIT 1"""
 
 
+@dataclass(frozen=True)
+class Options:
+    last_age: int | None = None
+    person_years: bool = False
+    rectangle_age: int | None = None
+    before: int | str | None = None
+    base_before: str | None = None
+    other_before: str | None = None
+    reference: int | str | None = None
+
+
+OPTIONS = [field.name for field in fields(Options)]
+
+
 def gap_report(
-    con: Connection,
-    base: str,
-    other: str,
-    age_groups: list[int] | None,
-    last_age: int | None = None,
-    person_years: bool = False,
-    rectangle_age: int | None = None,
+    con: Connection, base: str, other: str, age_groups: list[int] | None, options: Options
 ) -> Report:
     shared = "SELECT list(age ORDER BY age), first(unreliable ORDER BY age)"
     [(ages, doubt)] = con.execute(
         f"{shared} FROM life_expectancy_gap(?, ?)", [base, other]
     ).fetchall()
-    groups = _five_year_groups(ages) if age_groups is None else age_groups
-    pair = Pair(con, base, other, groups, last_age)
+    groups = five_year_groups(ages) if age_groups is None else age_groups
+    pair = Pair(con, base, other, groups, options.last_age)
     # Chance in the deaths says nothing of how sure a scenario is.
     gap = pair.query(_GAP.format("" if pair.projections else ", lower, upper"))
+    pair = replace(pair, has_limits=gap.rows()[0].get("lower") is not None)
     arriaga, problems = by_age.arriaga(pair), pair.problems()
     sections = [*life_tables.sections(pair), arriaga, by_age.hristov(pair)]
-    sections += by_age.in_person_years(pair) if person_years else []
-    sections.append(rectangle.section(pair, rectangle_age))
+    sections += by_age.in_person_years(pair) if options.person_years else []
+    sections.append(rectangle.section(pair, options.rectangle_age))
 
     cautions = list(pair.projections)
     if doubt and not pair.projections:
@@ -58,6 +66,13 @@ def gap_report(
                 sections += build(pair)
             except duckdb.InvalidInputException as refusal:  # a macro's, of the data
                 cautions.append(f"{topic} left out. {plain_message(refusal)}")
+
+    has_causes = any(section.name == "causes" for section in sections)
+    earlier = options.before, options.base_before, options.other_before
+    if any(given is not None for given in earlier):
+        sections += history.sections(pair, earlier_pair(base, other, *earlier), has_causes)
+    if options.reference is not None:
+        sections += years_lost.sections(pair, options.reference, has_causes)
 
     columns = {
         "age": Column("At age"),
@@ -80,14 +95,6 @@ def _of_sides(pair: Pair, doubt: str) -> str:
     return re.sub(r"\b(base|other)(?=: )", lambda side: names[side[0]].short, doubt)
 
 
-def _five_year_groups(shared: list[int]) -> list[int]:
-    """0, 1-4, 5-9 and so on, as far as the data allow. Coarser data keep their own groups."""
-    widths = {age: end - age for age, end in pairwise(shared)}
-    return [
-        age for age in shared if age in (shared[0], 1) or age % 5 == 0 or widths.get(age, 0) > 4
-    ]
-
-
 def _either_has(pair: Pair, condition: str) -> bool:
     found = f"SELECT count(*) FROM observation WHERE area IN ? AND stratum IN ? AND {condition}"
     return bool(scalar(pair.con, found, [pair.areas, [pair.base, pair.other]]))
@@ -96,25 +103,33 @@ def _either_has(pair: Pair, condition: str) -> bool:
 def _finding(pair: Pair, gaps: Table, arriaga: Table) -> str:
     [row] = gaps.rows()
     gap, base, other = row["gap"], pair.names[0].full, pair.names[1].in_contrast
-    subject = f"Life expectancy at age {row['age']}" if row["age"] else "Life expectancy at birth"
+    subject = expectancy_at(row["age"])
     if abs(gap) < 1e-9:
         return f"{subject} is the same for {other} as for {base}."
-    interval = ""
-    if row.get("lower") is not None:
+    run, interval, is_sure = leading_ages(arriaga, "contribution"), "", True
+    if pair.has_limits:
         low, high = sorted(limit if gap > 0 else -limit for limit in (row["lower"], row["upper"]))
         chance = ", so it may be chance" if low <= 0 else ""
         interval = f" (95% interval {amount(low)} to {amount(high)}{chance})"
-    ages, part = leading_ages(arriaga, "contribution")
+        is_sure = low > 0 and _is_beyond_chance(pair, run)
     offset = (
         " years, partly offset at other ages"
-        if abs(part) > abs(gap) * (1 + 1e-9)
+        if abs(run.total) > abs(gap) * (1 + 1e-9)
         else " of those years"
     )
+    ages = f"mortality at {run} matters most, with {amount(abs(run.total))}{offset}"
+    ages = ages if is_sure else "no ages stand out from chance"
     return (
         f"{subject} is {amount(abs(gap))} years {'higher' if gap > 0 else 'lower'} for "
-        f"{other} than for {base}{interval}; mortality at {ages} matters most, "
-        f"with {amount(abs(part))}{offset}."
+        f"{other} than for {base}{interval}; {ages}."
     )
+
+
+def _is_beyond_chance(pair: Pair, run: Run) -> bool:
+    bounds = [run.age, *([run.age + run.width] if run.width else [])]
+    band = "FROM contribution_interval($base, $other, age_groups := $bounds) WHERE age = $age"
+    [row] = pair.query(band, bounds=bounds, age=run.age).rows()
+    return stands_out(row, among=len(pair.age_groups or [None]))
 
 
 def _warnings(problems: Table) -> Section:

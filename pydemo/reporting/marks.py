@@ -1,6 +1,6 @@
 """Lines, bars and dots on a chart's axes. Nothing here knows what the numbers mean."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,19 @@ class Series:
     @property
     def array(self) -> np.ndarray[Any, np.dtype[np.float64]]:
         return np.array(self.values, dtype=float)  # a NULL is a nan, which is not drawn
+
+
+def trusted_limits(
+    rows: Sequence[Mapping[str, Any]], lower: str = "lower", upper: str = "upper"
+) -> tuple[Series, Series]:
+    """The limits of the rows that are not flagged."""
+    low, high = (
+        Series(
+            "95% limits", [None if row.get("unreliable") else row.get(name) for row in rows], INK
+        )
+        for name in (lower, upper)
+    )
+    return low, high
 
 
 def plain_numbers(axis: Any) -> None:
@@ -88,7 +101,12 @@ def log_scale(axes: Axes) -> None:
 
 
 def age_bars(
-    axes: Axes, ages: list[str], parts: list[Series], unit: str, total: Series | None = None
+    axes: Axes,
+    ages: list[str],
+    parts: list[Series],
+    unit: str,
+    total: Series | None = None,
+    limits: tuple[Series, Series] | None = None,
 ) -> Key:
     """Parts stacked up from zero if positive, else down, with a dot at their total."""
     chart = axes.figure
@@ -107,6 +125,10 @@ def age_bars(
         points = (total.array, places) if lying else (places, total.array)
         [dots] = axes.plot(*points, "o", color=INK, markersize=3.5)
         key.append((dots, total.label))
+    if limits and not np.isnan(limits[0].array).all():
+        whiskers = axes.hlines if lying else axes.vlines
+        lines = whiskers(places, limits[0].array, limits[1].array, color=INK, linewidth=1)
+        key.append((lines, limits[0].label))
     axes.use_sticky_edges = False
     of_ages, of_values = (axes.yaxis, axes.xaxis) if lying else (axes.xaxis, axes.yaxis)
     (axes.axvline if lying else axes.axhline)(0, color=GREY, linewidth=0.8)
@@ -164,7 +186,7 @@ def row_bars(
         if ranges:
             least, most = ranges[number]
             whiskers = axes.hlines(places, least.array, most.array, color=INK, linewidth=1.2)
-    if ranges:
+    if ranges and not all(np.isnan(least.array).all() for least, _ in ranges):
         key.append((whiskers, least.label))
     axes.use_sticky_edges = False
     axes.axvline(0, color=GREY, linewidth=0.8)

@@ -24,6 +24,7 @@ class Pair:
     other: str
     age_groups: list[int] | None = None
     last_age: int | None = None
+    has_limits: bool = False
 
     @cached_property
     def areas(self) -> list[str]:
@@ -43,6 +44,7 @@ class Pair:
     def projections(self) -> list[str]:
         """A notice for each place of a side that lies in a projection's years."""
         sides = [label.rsplit("/", 2) for label in (self.base, self.other)]
+        sides = [side for side in sides if len(side) == 3 and side[1][-1:].isdigit()]
         places = [
             place
             for place, period, _ in sides

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import duckdb
@@ -75,6 +76,14 @@ def years(heading: str) -> Column:
 
 def age_span(age: int, width: int | None) -> str:
     return f"{age}+" if width is None else str(age) if width == 1 else f"{age}–{age + width - 1}"
+
+
+def five_year_groups(shared: list[int]) -> list[int]:
+    """0, 1-4, 5-9 and so on, as far as the data allow. Coarser data keep their own groups."""
+    widths = {age: end - age for age, end in pairwise(shared)}
+    return [
+        age for age in shared if age in (shared[0], 1) or age % 5 == 0 or widths.get(age, 0) > 4
+    ]
 
 
 def query(con: Connection, sql: str, parameters: Mapping[str, Any]) -> Table:

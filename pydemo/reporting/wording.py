@@ -1,5 +1,10 @@
 """Pieces of the sentences that state a finding."""
 
+import math
+from collections.abc import Mapping
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
 from pydemo.reporting.table import Table, age_span
 
 
@@ -9,8 +14,17 @@ def amount(value: float, signed: bool = False) -> str:
     return f"{value:{'+' if signed else ''}z.{decimals}f}".replace("-", "−")
 
 
-def leading_ages(table: Table, column: str) -> tuple[str, float]:
-    """The fewest adjacent age groups with half of all that pulls the total's way, and their sum."""
+class Run(NamedTuple):
+    age: int
+    width: int | None
+    total: float
+
+    def __str__(self) -> str:
+        return f"{'age' if self.width == 1 else 'ages'} {age_span(self.age, self.width)}"
+
+
+def leading_ages(table: Table, column: str) -> Run:
+    """The fewest adjacent age groups with half of all that pulls the total's way."""
     sign = 1 if sum(table[column]) >= 0 else -1
     pulls = [sign * value for value in table[column]]
     needed = min(sum(pull for pull in pulls if pull > 0) / 2, _best_run(pulls))
@@ -22,7 +36,7 @@ def leading_ages(table: Table, column: str) -> tuple[str, float]:
     last = first + length - 1
     age, last_width = table["age"][first], table["n"][last]
     width = None if last_width is None else table["age"][last] + last_width - age
-    return f"{'age' if width == 1 else 'ages'} {age_span(age, width)}", sign * max(sums)
+    return Run(age, width, sign * max(sums))
 
 
 def _best_run(values: list[float]) -> float:
@@ -33,3 +47,55 @@ def _best_run(values: list[float]) -> float:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def stands_out(row: Mapping[str, Any], among: int) -> bool:
+    """Whether chance cannot explain a contribution that was picked from so many (Bonferroni)."""
+    z = NormalDist().inv_cdf(1 - 0.025 / among)
+    return not row["unreliable"] and abs(row["contribution"]) > z * row["se"]
+
+
+def expectancy_at(age: int) -> str:
+    return f"Life expectancy at age {age}" if age else "Life expectancy at birth"
+
+
+def contour_text(rows: list[dict[str, Any]], earlier: list[str], base: str, other: str) -> str:
+    initial, trend, of_base, of_other = (
+        amount(sum(row[name] for row in rows), signed=True)
+        for name in ("initial", "trend", "base_trend", "other_trend")
+    )
+    periods = dict.fromkeys(label.rsplit("/", 2)[1].replace("-", "–") for label in earlier)
+    return (
+        f"Of the gap, {initial} years come from the differences of {listed(list(periods))}, and "
+        f"{trend} from the trends since: {of_other} for {other}, less {of_base} for {base}."
+    )
+
+
+def loss_subject(reference: object) -> str:
+    if "/" in str(reference):
+        return f"Years of life lost against the life table of {reference}"
+    return f"Years of life lost before age {reference}"
+
+
+def subgroup_text(rows: list[dict[str, Any]]) -> str:
+    """From the rows of by_subgroup."""
+    mortality, composition = (
+        amount(sum(row["contribution"] for row in rows if row["effect"] == effect), signed=True)
+        for effect in ("mortality", "composition")
+    )
+    return f"{mortality} years come from the groups' mortality, and {composition} from their shares"
+
+
+def slope_text(slopes: list[dict[str, Any]], base: str, other: str) -> str:
+    """From the slope index of each side. The two count as independent."""
+    first, second = slopes
+    change = second["estimate"] - first["estimate"]
+    text = (
+        f"From the most deprived end to the least, life expectancy rises by "
+        f"{amount(first['estimate'])} years for {base} and by {amount(second['estimate'])} for "
+        f"{other}: a difference of {amount(change, signed=True)}"
+    )
+    if None in (first["se"], second["se"]):
+        return f"{text}."
+    reach = NormalDist().inv_cdf(0.975) * math.hypot(first["se"], second["se"])
+    return f"{text} (95% interval {amount(change - reach)} to {amount(change + reach)})."

@@ -11,3 +11,9 @@ CREATE MACRO internal.unless_refused(reason) AS if(reason IS NULL, TRUE, error(r
 -- For steps that a macro and a view share: the macro raises the reason, the view drops the row.
 CREATE MACRO internal.is_admitted(reason, raises) AS
 CASE WHEN reason IS NULL THEN TRUE WHEN raises THEN error(reason) ELSE FALSE END;
+
+-- An option that is true or false.
+CREATE MACRO internal.is_on(what, given) AS
+coalesce(try_cast(given AS BOOLEAN), error(concat(
+    what, ' is ', coalesce(given::VARCHAR, 'NULL'), '. Give true or false.'
+)));

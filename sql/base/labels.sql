@@ -34,3 +34,9 @@ concat(
 CREATE MACRO internal.shared_label(label) AS
 label || ' is the label of two different places. Take the / or : out of the name of the area, '
 || 'subgroup or dataset.';
+
+-- Whether two strata, as structs of their labels' fields, can count the same person in one year.
+CREATE MACRO internal.share_people(one, two) AS
+one.area = two.area AND one.year <= two.year_to AND two.year <= one.year_to
+AND (one.sex = two.sex OR 'total' IN (one.sex, two.sex))
+AND coalesce(one.subgroup = two.subgroup, TRUE);

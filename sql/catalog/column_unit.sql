@@ -30,6 +30,12 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('ageing ageing_steps ageing_summary ageing_shapley', 'effect', 'years', 3, 'effect'),
     ('life_expectancy life_expectancy_from', 'se lower upper', 'years', 3, NULL),
     ('life_expectancy_gap', 'base_ex other_ex gap se lower upper', 'years', 3, NULL),
+    ('contour', 'initial trend base_trend other_trend contribution', 'years', 3, 'effect'),
+    ('by_subgroup', 'contribution', 'years', 3, 'effect'),
+    ('by_subgroup', 'effect group_name', NULL, NULL, 'part'),
+    -- These have rows for totals already.
+    ('contribution_interval', 'contribution se lower upper', 'years', 3, NULL),
+    ('years_of_life_lost', 'years_lost se lower upper', 'years', 1, NULL),
     ('scenario_gap', 'mean_age_base mean_age_other gap', 'years', 3, NULL),
     ('scenario_gap', 'population_base population_other', NULL, 0, NULL),
     ('lifespan_variation', 'sd', 'years', 3, NULL)

@@ -1,6 +1,6 @@
 -- The columns of internal.paired_rows without the sides' lists, which are too large to keep by age.
 CREATE MACRO internal.paired_columns() AS
-internal.pair_columns(more := 'age|n|causes|(next_)?(l|q|nL|ad|T)[12]');
+internal.pair_columns(more := 'age|n|causes|(next_)?(l|q|nL|ad|T|counted)[12]');
 
 -- Those with each side's m and a. Where nobody dies, a is the other side's.
 CREATE MACRO internal.paired_rates(row_relation) AS TABLE

@@ -6,19 +6,25 @@ import typer
 from pydemo.cli.arguments import (
     AgeGroups,
     Base,
+    BaseBefore,
+    Before,
     Database,
     Format,
     FormatOption,
     LastAge,
     Other,
+    OtherBefore,
     PersonYears,
+    Reference,
     age_bounds,
 )
+from pydemo.cli.explanations import PLANS, print_explanation
 from pydemo.cli.gap import print_both_methods, print_method, print_person_years
 from pydemo.cli.methods import Measure, Method, Request
 from pydemo.cli.opening import open_database
 from pydemo.cli.table import printable
 from pydemo.errors import Error
+from pydemo.reporting.label_lists import is_several
 from pydemo.reporting.pair import Pair
 
 
@@ -54,9 +60,28 @@ def command(
     ] = None,
     last_age: LastAge = None,
     person_years: PersonYears = False,
+    causes: Annotated[
+        bool, typer.Option("--causes", help="Split intervals, a contour or years lost by cause.")
+    ] = False,
+    level: Annotated[
+        float | None, typer.Option(help="Of confidence limits; 0.95 if unset.")
+    ] = None,
+    symmetric: Annotated[
+        bool, typer.Option("--symmetric", help="Intervals of Andreev's contributions.")
+    ] = False,
+    before: Before = None,
+    base_before: BaseBefore = None,
+    other_before: OtherBefore = None,
+    reference: Reference = None,
+    standard: Annotated[
+        str | None, typer.Option(help="Years of life lost: esp2013, who2000 or a label.")
+    ] = None,
     output_format: FormatOption = Format.TABLE,
 ) -> None:
     """Explain a gap, OTHER minus BASE: in life expectancy, lifespan variation, health or deaths.
+
+    For by_subgroup and inequality_index, BASE and OTHER each stand for several groups, as in
+    'X/*/2020/male' or 'X/{low,middle,high}/2020/male'.
 
     Example: pydemo compare demo.duckdb DNK/1974/male DNK/2012/male --age-groups 0,15,65
     """
@@ -67,21 +92,33 @@ def command(
         "to_age": to_age,
         "steps": steps,
         "last_age": last_age,
+        "causes": causes or None,
+        "level": level,
+        "symmetric": symmetric or None,
+        "before": before,
+        "base_before": base_before,
+        "other_before": other_before,
+        "reference": reference,
+        "standard": standard,
     }
     options = {name: value for name, value in given.items() if value is not None}
     if person_years and method not in (None, Method.HRISTOV):
         raise Error("--person-years goes with --method hristov.")
     if person_years:
         method = Method.HRISTOV
-    elif method is None and options.keys() & {"from_age", "to_age"}:
-        method = Method.ALL if last_age is None else Method.HRISTOV
-    request = Request(method, base, other, options)
     with open_database(database, read_only=True) as con:
+        if method is None and (is_several(con, base) or is_several(con, other)):
+            method = Method.BY_SUBGROUP
+        elif method is None and options.keys() & {"from_age", "to_age"}:
+            method = Method.ALL if last_age is None else Method.HRISTOV
+        request = Request(method, base, other, options)
         pair = Pair(con, base, other)
         for problem in pair.problems().where("severity", "warning").rows():
             print(f"warning: {problem['message']}", file=sys.stderr)
         if person_years:
             print_person_years(con, request, output_format)
+        elif method in PLANS:
+            print_explanation(con, request, output_format)
         elif method is not None:
             print_method(con, request, output_format)
         else:

@@ -3,7 +3,17 @@ from typing import Annotated
 
 import typer
 
-from pydemo.cli.arguments import AgeGroups, Database, LastAge, PersonYears, age_bounds
+from pydemo.cli.arguments import (
+    AgeGroups,
+    BaseBefore,
+    Before,
+    Database,
+    LastAge,
+    OtherBefore,
+    PersonYears,
+    Reference,
+    age_bounds,
+)
 from pydemo.cli.opening import open_database
 from pydemo.cli.table import printable
 from pydemo.database.files import replacing
@@ -40,6 +50,14 @@ def command(
     rectangle_age: Annotated[
         int | None, typer.Option(help="A gap: the age whose net and joint effects are drawn.")
     ] = None,
+    before: Before = None,
+    base_before: BaseBefore = None,
+    other_before: OtherBefore = None,
+    reference: Reference = None,
+    ordered: Annotated[
+        bool,
+        typer.Option("--ordered", help="Groups: they run from the most deprived to the least."),
+    ] = False,
     from_age: Annotated[int | None, typer.Option(help="Ageing: only those from this age.")] = None,
     to_age: Annotated[
         int | None, typer.Option(help="Ageing: only those below this exact age.")
@@ -59,6 +77,7 @@ def command(
     Examples:
       pydemo report demo.duckdb DNK/1974/male DNK/2012/male -o report.html
       pydemo report demo.duckdb DNK/1974/male DNK/2012/male --chart arriaga -o gap.png
+      pydemo report demo.duckdb 'DNK/1974/*' 'DNK/2012/*' -o groups.html
       pydemo report demo.duckdb --ageing DNK 2003 2013 -o ageing.html
       pydemo report demo.duckdb --study braynova -o study.html
     """
@@ -75,6 +94,11 @@ def command(
             last_age=last_age,
             person_years=person_years or chart in [model.name for model in MODELS] or None,
             rectangle_age=rectangle_age,
+            before=before,
+            base_before=base_before,
+            other_before=other_before,
+            reference=reference,
+            ordered=ordered or None,
             from_age=from_age,
             to_age=to_age,
             sex=sex,

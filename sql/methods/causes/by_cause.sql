@@ -1,25 +1,8 @@
--- The gap in life expectancy by age and cause, in years. With Chiang's identities, an age's
--- contribution is -(L1/l1) (L2/l2) / n * l1 * (n - mean a + next e2) per unit of m2 - m1.
--- `forward` is the weight of that direction: 1 for Arriaga, and 1/2 for Andreev's mean of both.
+-- The gap in life expectancy by age and cause, in years.
 CREATE MACRO internal.by_cause(side_relation, forward) AS TABLE
-WITH directions AS (
-    SELECT
-        *,
-        forward * l1 / 100000 AS weight1,
-        (1 - forward) * l2 / 100000 AS weight2,
-        if(n IS NULL, 0, weight1 * next_T2 / next_l2 + weight2 * next_T1 / next_l1) AS years_after
-    FROM internal.paired_causes(side_relation)
-)
+WITH both_rates AS (SELECT * FROM internal.paired_causes(side_relation))
 
-SELECT
-    *,
-    (weight1 + weight2) * (nL2 / l2 - nL1 / l1) + (q1 - q2) * years_after AS contribution,
-    -nL1 / l1 * nL2 / l2 * if(
-        n IS NULL,
-        weight1 + weight2,
-        ((weight1 + weight2) * (n - (a1 + a2) / 2) + years_after) / n
-    ) AS per_rate
-FROM directions;
+SELECT * FROM internal.rate_effects('both_rates', forward);
 
 CREATE VIEW by_cause AS
 WITH sides AS (

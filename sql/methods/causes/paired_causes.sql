@@ -11,22 +11,22 @@ if(
 CREATE MACRO internal.rest_of(all_deaths, share_list) AS
 if(all_deaths = 0 OR list_sum(share_list) > 1 - 1e-14, 0, 1 - coalesce(list_sum(share_list), 0));
 
--- internal.paired_rates on the ages that the causes of both sides share. `causes` lists each cause
--- with its share of each side's deaths. A cause that is unknown on one side may hide in that side's
--- remainder, so it joins the remainder on both sides, and is among its `merged`.
-CREATE MACRO internal.paired_causes(side_relation) AS TABLE
-WITH cause_sides AS (
-    SELECT
-        *,
-        list_transform(lx, lambda l, i: l * qx[i]) AS all_dx,
-        list_transform(shares, lambda own: list_transform(
-            all_dx, lambda d, i: if(qx[i] = 0, 0, d * own[cause_positions[i]])
-        )) AS cause_dx
-    FROM internal.with_causes(side_relation)
-),
+-- Adds to sides the life-table deaths of all causes, and of each.
+CREATE MACRO internal.cause_sides(side_relation) AS TABLE
+SELECT
+    *,
+    list_transform(lx, lambda l, i: l * qx[i]) AS all_dx,
+    list_transform(shares, lambda own: list_transform(
+        all_dx, lambda d, i: if(qx[i] = 0, 0, d * own[cause_positions[i]])
+    )) AS cause_dx
+FROM internal.with_causes(side_relation);
 
+-- internal.paired_rates of those, on their shared cause_ages. `causes` lists each cause with its
+-- share of each side's deaths. A cause that is unknown on one side may hide in that side's
+-- remainder, so it joins the remainder on both sides, and is among its `merged`.
+CREATE MACRO internal.causes_met(cause_side_relation) AS TABLE
 -- One flat list a side, cause after cause, so that a row can pick its values without a copy.
-cause_pairs AS (
+WITH cause_pairs AS (
     SELECT
         *,
         list_sort(list_distinct(listed_causes1 || listed_causes2)) AS names,
@@ -40,7 +40,7 @@ cause_pairs AS (
         internal.summed_to_grid(all_dx2, ages2, shared) AS whole2,
         list_max(cause_dx1[-1] || cause_dx2[-1]) > 0 AS has_remainder
     FROM internal.met(
-        'cause_sides', cause_ages1, cause_ages2, 'The causes'' grid of ',
+        cause_side_relation, cause_ages1, cause_ages2, 'The causes'' grid of ',
         coalesce(
             refusal1, refusal2, cause_refusal1, cause_refusal2,
             base || ' and ' || other || ' have '
@@ -95,3 +95,26 @@ with_remainder AS (
 )
 
 SELECT * FROM internal.paired_rates('with_remainder');
+
+CREATE MACRO internal.paired_causes(side_relation) AS TABLE
+WITH sides_by_cause AS (SELECT * FROM internal.cause_sides(side_relation))
+
+SELECT * FROM internal.causes_met('sides_by_cause');
+
+-- internal.paired_rates of sides whose causes are not asked for, on ages of the caller's choice.
+CREATE MACRO internal.without_causes(side_relation, base_ages, other_ages) AS TABLE
+WITH plain_pairs AS (
+    SELECT COLUMNS(internal.table_columns() || '|^counted[12]$')
+    FROM internal.met(side_relation, base_ages, other_ages, '', coalesce(refusal1, refusal2))
+),
+
+plain_rows AS (SELECT * FROM internal.paired_rows('plain_pairs', shared))
+
+SELECT
+    *,
+    []::STRUCT(cause VARCHAR, share1 DOUBLE, share2 DOUBLE, merged VARCHAR[])[] AS causes
+FROM internal.paired_rates('plain_rows');
+
+-- The entry of `causes` that stands for all of them.
+CREATE MACRO internal.all_causes() AS
+{ 'cause': NULL::VARCHAR, 'share1': 1::DOUBLE, 'share2': 1::DOUBLE, 'merged': NULL::VARCHAR[] };

@@ -1,11 +1,16 @@
 CREATE MACRO internal.cause_names(names) AS
 nullif(array_to_string(list_sort(list_distinct(names)), '; '), '');
 
+-- A cause's part in an age's contribution, from the rates of all causes and its own. It gets
+-- `slope` times the change in its own rate. The little that is left comes from the difference in a,
+-- and goes by share of deaths.
+CREATE MACRO internal.cause_part(whole, slope, all1, all2, own1, own2) AS
+slope * (own2 - own1)
++ (whole - slope * (all2 - all1)) * if(all1 + all2 = 0, 0, (own1 + own2) / (all1 + all2));
+
 -- Shares each age's contribution between causes: one row per pair, age group and cause.
 -- In: rows of internal.paired_causes with `contribution` and `per_rate`, the contribution per unit
--- of m2 - m1 while a is held. A cause gets per_rate times the change in its own rate, so nothing is
--- divided by m2 - m1. The little that is left comes from the difference in a, and goes by share of
--- deaths.
+-- of m2 - m1 while a is held.
 CREATE MACRO internal.split_by_cause(effect_relation) AS TABLE
 SELECT
     COLUMNS(internal.pair_columns()),
@@ -14,8 +19,7 @@ SELECT
     part.cause,
     m1 * part.share1 AS mx_base,
     m2 * part.share2 AS mx_other,
-    per_rate * (mx_other - mx_base) + (by_age.contribution - per_rate * (m2 - m1))
-    * if(m1 + m2 = 0, 0, (mx_base + mx_other) / (m1 + m2)) AS contribution,
+    internal.cause_part(by_age.contribution, per_rate, m1, m2, mx_base, mx_other) AS contribution,
     nL1,
     nL2,
     part.merged

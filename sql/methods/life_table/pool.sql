@@ -7,44 +7,16 @@ WITH request AS (
         area::VARCHAR AS pooled_area
 ),
 
-members AS (
+named AS (
     SELECT
-        * EXCLUDE (ages) RENAME (area AS member_area, count_ages AS ages),
-        internal.closed_end(
-            count_ages, NOT says_open AND coalesce(deaths[-1], exposure[-1]) IS NULL
-        ) AS member_end
+        *,
+        0 AS whole_id
     FROM internal.labelled(if(len(labels::VARCHAR[]) > 0, [labels][1]::VARCHAR[], ['']))
-    WHERE CASE
-        WHEN count_ages IS NULL
-            THEN
-                error(
-                    stratum
-                    || ' has no deaths and exposure to pool. Load both, from the same first age. '
-                    || 'abridged_life_table regroups a table of rates.'
-                )
-        WHEN list_count(deaths || exposure) < 2 * (len(count_ages) - (member_end IS NOT NULL)::INT)
-            THEN
-                error(format(
-                    '{} has no value for deaths or exposure at age {}. Add it and load again with '
-                    || '--replace.',
-                    stratum,
-                    count_ages[least(list_position(deaths, NULL), list_position(exposure, NULL))]
-                ))
-        ELSE TRUE
-    END
 ),
 
--- People whom two members share would be counted twice.
-overlapping AS (
-    SELECT min(one.stratum || ' and ' || two.stratum) AS both_labels
-    FROM members AS one
-    INNER JOIN members AS two ON one.member_area = two.member_area
-    WHERE
-        one.position <> two.position
-        AND one.year <= two.year_to AND two.year <= one.year_to
-        AND one.sex IN (two.sex, 'total')
-        AND coalesce(one.subgroup = two.subgroup, TRUE)
-),
+counted AS (SELECT * FROM internal.counted_members('named')),
+
+members AS (SELECT * EXCLUDE (ages) RENAME (area AS member_area, count_ages AS ages) FROM counted),
 
 whole AS (
     SELECT
@@ -74,7 +46,7 @@ checked AS (
         )) AS grid
     FROM whole
     CROSS JOIN request
-    CROSS JOIN overlapping
+    CROSS JOIN internal.overlap('counted')
     WHERE CASE
         WHEN both_labels IS NOT NULL
             THEN error(both_labels || ' count the same people. Pool only one of them.')

@@ -77,8 +77,7 @@ summed AS (
             AS weighted_rate,
         if(count_ages IS NULL, NULL, list_sum(group_deaths)) AS observed,
         list_sum(list_transform(cells, lambda cell: pow(cell[1] / cell[3], 2) * cell[2]))
-        / pow(all_weight, 2) AS variance,
-        sqrt(variance / nullif(observed, 0)) AS rate_per_death
+        / pow(all_weight, 2) AS variance
     FROM regrouped
 )
 
@@ -90,10 +89,10 @@ SELECT
     observed / list_sum(group_years) AS crude_rate,
     weighted_rate AS standardised_rate,
     if(observed IS NULL, NULL, sqrt(variance)) AS se,
-    if(rate_per_death IS NULL, NULL, greatest(
-        weighted_rate + rate_per_death * (internal.poisson_lower(observed, z) - observed), 0
-    )) AS lower,
-    weighted_rate + rate_per_death * (internal.poisson_upper(observed, z) - observed) AS upper,
+    internal.scaled_limit(weighted_rate, variance, observed, internal.poisson_lower(observed, z))
+        AS lower,
+    internal.scaled_limit(weighted_rate, variance, observed, internal.poisson_upper(observed, z))
+        AS upper,
     end_age::INTEGER AS to_age
 FROM summed
 WHERE internal.is_admitted(coalesce(

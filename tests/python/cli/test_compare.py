@@ -1,8 +1,10 @@
 """`pydemo compare` with every method, and the long table of the methods by age."""
 
 import csv
+import io
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import frame
 from pytest import approx
@@ -17,7 +19,9 @@ BY_AGE = ["andreev", "arriaga", "horiuchi", "hristov", "pollard", "stepwise"]
 
 @pytest.fixture(scope="module")
 def example_file(build_file):
-    return build_file(EXAMPLES / "tidy_causes.csv", EXAMPLES / "tidy_health.csv")
+    return build_file(
+        EXAMPLES / "tidy_causes.csv", *(EXAMPLES / f"tidy_{n}.csv" for n in ("health", "groups"))
+    )
 
 
 @pytest.fixture(scope="module")
@@ -98,6 +102,9 @@ def test_gaps_outside_the_life_table(compare, example, method, column):
             "--method indirect_standardisation --from-age 15",
             "--from-age goes with --method arriaga,",
         ),
+        ("--before 2000", "--before goes with --method contour."),
+        ("--method contour", "Give --before with a period"),
+        ("--method contour --before 1990", "no stratum 'EXAMPLE/1990/male'"),
         ("--method stepwise --measure healthy", "There is no measure 'healthy'"),
         ("--method andreev --to-age 63", "has no age group that starts at 63"),
     ],
@@ -106,3 +113,57 @@ def test_errors_are_one_message(compare, options, message):
     result = compare(options)
     assert (result.code, result.out) == (1, "")
     assert message in result.err
+
+
+@pytest.mark.parametrize(
+    ("options", "call", "words"),
+    [
+        (
+            "contribution_interval --causes --symmetric --level 0.9",
+            "contribution_interval($1, $2, causes := true, method := 'andreev', level := 0.9)",
+            "The limits are at 90%",
+        ),
+        (
+            "contour --before 2000 --other-before EXAMPLE/2000/male --causes",
+            "contour('EXAMPLE/2000/male', 'EXAMPLE/2000/male', $1, $2, causes := true)",
+            "+0.00 years come from the differences of 2000, and +4.26 from the trends",
+        ),
+        (
+            "years_of_life_lost --reference 65 --standard who2000",
+            "(FROM years_of_life_lost($1, 65, standard := 'who2000') "
+            "UNION ALL FROM years_of_life_lost($2, 65, standard := 'who2000'))",
+            "Years of life lost before age 65, for women in EXAMPLE, 2020",
+        ),
+    ],
+)
+def test_further_questions(compare, example, options, call, words):
+    assert words in " ".join(compare(f"--method {options}").out.split())
+    printed = pd.read_csv(io.StringIO(compare(f"--method {options} --format csv").out))
+    expected = frame(example, f"FROM {call}", *PAIR).select_dtypes("float64")
+    pd.testing.assert_frame_equal(printed[expected.columns], expected)
+
+
+def test_patterns_stand_for_groups(cli, example_file, example):
+    sides = ["REGION/*/2010/male", "REGION/fifth {5,4,3,2,1}/2020/male"]
+    lists = [[f"REGION/fifth {n}/{year}/male" for n in range(1, 6)] for year in (2010, 2020)]
+    gap = frame(example, "FROM by_subgroup(?, ?)", *lists).contribution.sum()
+    assert total(cli("compare", example_file, *sides).out) == approx([gap], abs=5e-4)
+    out = cli(
+        "compare", example_file, *sides, "--method", "inequality_index", "--format", "csv"
+    ).out
+    slopes = [frame(example, "FROM inequality_index(?)", own).estimate[0] for own in lists]
+    assert list(pd.read_csv(io.StringIO(out)).estimate[::2]) == approx([slopes[0], -slopes[1]])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "message"),
+    [
+        ("EXAMPLE/2020/*", "as in EXAMPLE/2020/{female,male}"),
+        ("REGION/*/2011/male", "No stratum matches REGION/*/2011/male"),
+    ],
+)
+def test_patterns_that_give_no_order(cli, example_file, example, pattern, message):
+    assert (
+        message
+        in cli("compare", example_file, pattern, pattern, "--method", "inequality_index").err
+    )

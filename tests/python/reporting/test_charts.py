@@ -14,6 +14,7 @@ from pytest import approx
 
 import pydemo
 from pydemo.database import resources
+from pydemo.reporting.causes import leading_cause
 from pydemo.reporting.figure import Chart
 from pydemo.reporting.names import pair_names
 from pydemo.reporting.table import Table
@@ -69,7 +70,13 @@ def test_the_finding(danes, denmark):
     ("other", "words"),
     [
         ("A", ["is the same for"]),
-        ("Close", ["so it may be chance", "Causes of death are left out. Close/2000/male"]),
+        (
+            "Close",
+            [
+                "so it may be chance); no ages stand out from chance",
+                "Causes of death are left out. Close/2000/male",
+            ],
+        ),
         ("Old", ["at age 60 is", "The tables start at different ages"]),
         ("Rates", ["There is no interval (Rates: no counted deaths)"]),
         ("Village", ["The interval is unreliable", "a line breaks there"]),
@@ -86,7 +93,8 @@ def test_awkward_pairs(awkward, other, words, monkeypatch):
 @given(st.lists(st.integers(-9, 9), min_size=1, max_size=8))
 def test_the_leading_ages_have_the_sum_that_is_claimed(values):
     groups = {"age": list(range(0, 5 * len(values), 5)), "n": [5] * len(values), "v": values}
-    words, part = leading_ages(Table("", groups), "v")
+    run = leading_ages(Table("", groups), "v")
+    words, part = str(run), run.total
     first, last = map(int, words.removeprefix("ages ").split("–"))
     assert part == sum(values[first // 5 : last // 5 + 1])
     assert part * sum(values) >= 0
@@ -113,6 +121,9 @@ def test_bars_are_the_decompositions(denmark):
     [axes] = report.chart("arriaga").axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["0–14", "15–64", "65+"]
     assert heights(axes).sum(axis=0) == approx(arose.contribution)
+    limits = frame(denmark, "FROM contribution_interval(?, ?, [0, 15, 65]) LIMIT 3", *DANES)
+    drawn = np.array(axes.collections[0].get_segments())[:, :, 1]
+    assert drawn == approx(limits[["lower", "upper"]].to_numpy())
     left, right = report.chart("hristov").axes
     assert approx(arose[["direct", "indirect", "interaction"]].to_numpy()) == heights(left).T
     assert approx(lived[["direct", "indirect"]].to_numpy()) == heights(right).T
@@ -158,6 +169,45 @@ def test_a_total_that_cannot_be_trusted_is_not_shown(examples, monkeypatch):
     assert [heights(axes).sum() for axes in (women, men)] == approx([1.164, 0.976], abs=5e-4)
     monkeypatch.setattr(Chart, "svg", lambda *_: "")
     assert not re.search(r"7\.076|7\.678|8\.219|[−+]7\.[06]8", report.html)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "doubts", "words"),
+    [
+        ([9, 3, 1], [None] * 3, "The cause that matters most is a, with +9.00 years."),
+        ([2.2, 2.1, 1], [None] * 3, "No cause stands out from chance."),  # each alone would pass
+        (
+            [9, -3, 1],
+            ["few", None, None],
+            "The largest cause beyond chance is b, with −3.00 years.",
+        ),
+    ],
+)
+def test_a_cause_is_named_only_beyond_chance(sizes, doubts, words):
+    columns = {"cause": list("abc"), "contribution": sizes, "se": [1] * 3, "unreliable": doubts}
+    assert leading_cause(Table("", columns)) == words
+
+
+def test_a_sure_gap_need_not_have_sure_ages(denmark):
+    finding = pydemo.report(denmark, "DNK/2011/male", "DNK/2012/male").finding
+    assert finding.endswith("(95% interval 0.14 to 0.56); no ages stand out from chance.")
+
+
+def test_the_charts_of_further_questions_add_up(examples):
+    pair = ("EXAMPLE/2020/male", "EXAMPLE/2020/female")
+    report = pydemo.report(examples, *pair, before=2000, reference=65, age_groups=[0])
+    gap = first_ex(examples, pair[1]) - first_ex(examples, pair[0])
+    today, trend = map(heights, report.chart("contour").axes)
+    assert [today.sum(), trend.sum()] == approx([gap, today[1].sum()])
+    assert widths(report.chart("contour_causes").axes[0]).sum(axis=1) == approx(today.ravel())
+    lost = [heights(axes).sum() for axes in report.chart("years_lost").axes]
+    assert widths(report.chart("years_lost_causes").axes[0]).sum(axis=1) == approx(lost)
+    sexes = [[f"DNK/{year}/{sex}" for sex in ("male", "female")] for year in (1974, 2012)]
+    groups = pydemo.report(examples, *sexes)
+    assert (
+        "6.24 years higher for people in DNK, 2012 than for people in DNK, 1974" in groups.finding
+    )
+    assert np.nansum(widths(groups.chart("groups").axes[0])) == approx(6.243, abs=5e-4)
 
 
 def test_a_chart_for_a_paper(cli, odd_file, odd_areas, tmp_path):

@@ -36,8 +36,21 @@ REPORTS = {
     ),
     "causes and health": (
         "example_file",
-        {"base": "EXAMPLE/2000/male", "other": "EXAMPLE/2020/female"},
-        [*LIFE_TABLES, "causes", "causes_by_age", "health", "health_gap"],
+        {
+            "base": "EXAMPLE/2000/male",
+            "other": "EXAMPLE/2020/female",
+            "before": 2000,
+            "reference": 75,
+        },
+        [
+            *(*LIFE_TABLES, "causes", "causes_by_age", "health", "health_gap"),
+            *("contour", "contour_causes", "years_lost", "years_lost_causes"),
+        ],
+    ),
+    "groups": (
+        "example_file",
+        {"base": "REGION/*/2010/male", "other": "REGION/*/2020/male", "ordered": True},
+        ["groups", "groups_by_age", "inequality"],
     ),
     "ageing": (
         "example_file",
@@ -143,7 +156,10 @@ def test_it_opens_with_the_finding_and_names_stay_text(shown):
     opening = shown.page.locator("h1, h1 + p").all_inner_texts()
     assert re.search(r"\d\.\d\d", opening[1])
     drawn = " ".join(shown.page.locator("figure.wide text").all_text_contents())
-    areas = [shown.subject[side].rsplit("/", 2)[0] for side in {"base", "other"} & {*shown.subject}]
+    areas = [
+        shown.subject[side].rsplit("/", 2)[0].removesuffix("/*")
+        for side in {"base", "other"} & {*shown.subject}
+    ]
     for name in areas or shown.subject.values():
         assert (name if isinstance(name, str) else name[0]) in opening[0]
     assert not re.search("/(fe)?male", " ".join(opening))

@@ -1,0 +1,129 @@
+-- A gap in a whole population's life expectancy, as each group's mortality and the groups'
+-- composition (Andreev, Shkolnikov and Begun 2002), in years.
+--
+-- The whole's death rate at an age is M = sum(p * m), with p a group's share of the exposure. Its
+-- change is sum(mean p * change in m) + sum(mean m * change in p), and each term gets Andreev's
+-- contribution per unit of M. That is linear in the number of groups.
+CREATE MACRO internal.by_subgroup(cell_relation, side_relation) AS TABLE
+WITH whole_rates AS (SELECT * FROM internal.without_causes(side_relation, ages1, ages2)),
+
+wholes AS (
+    SELECT
+        age,
+        n,
+        internal.asked_age(age, asked_grid) AS first_age,
+        contribution AS whole,
+        per_rate,
+        sum(nL1) OVER in_pair / 100000 AS base_ex,
+        sum(nL2) OVER in_pair / 100000 AS other_ex,
+        coalesce(max(if(n IS NULL, age, NULL)) OVER in_pair, 999) AS open_age
+    FROM internal.rate_effects('whole_rates', 0.5)
+    WINDOW in_pair AS (PARTITION BY kind)
+),
+
+counts AS (
+    SELECT
+        wholes.*,
+        group_name,
+        sum(if(is_base, died, 0)) AS died1,
+        sum(if(is_base, 0, died)) AS died2,
+        sum(if(is_base, lived, 0)) AS lived1,
+        sum(if(is_base, 0, lived)) AS lived2
+    FROM query_table(cell_relation) AS cells
+    INNER JOIN wholes ON wholes.age = least(cells.age, (SELECT min(open_age) FROM wholes))
+    GROUP BY ALL
+),
+
+-- A group that has nobody of an age on one side has no change in its rate there.
+changes AS (
+    SELECT
+        *,
+        sum(lived1) OVER of_age AS all_lived1,
+        sum(lived2) OVER of_age AS all_lived2,
+        coalesce(list_avg([died1 / nullif(lived1, 0), died2 / nullif(lived2, 0)]), 0)
+        * (lived2 / all_lived2 - lived1 / all_lived1) AS by_share,
+        died2 / all_lived2 - died1 / all_lived1 - by_share AS by_rate
+    FROM counts
+    WINDOW of_age AS (PARTITION BY age)
+),
+
+terms AS (
+    SELECT
+        COLUMNS('^(age|n|first_age|whole|per_rate|(base|other)_ex|all_lived[12])$'),
+        term.effect,
+        term.name AS group_name,
+        sum(term.change) AS change,
+        sum(lived1) AS exposure1,
+        sum(lived2) AS exposure2
+    FROM (
+        SELECT
+            *,
+            unnest([
+                { 'effect': 'mortality', 'name': group_name, 'change': by_rate },
+                { 'effect': 'composition', 'name': NULL, 'change': by_share }
+            ]) AS term
+        FROM changes
+    )
+    GROUP BY ALL
+),
+
+-- A little is left where a differs. It goes by the size of the age's terms, so that one of 0 stays
+-- 0; where all are 0, by their size at other ages; and where those are too, to mortality.
+sized AS (
+    SELECT
+        *,
+        abs(per_rate * change) + 1e-7 * (
+            sum(abs(per_rate * change)) OVER (PARTITION BY effect, group_name)
+            + if(effect = 'mortality', 1e-8 * (exposure1 / all_lived1 + exposure2 / all_lived2), 0)
+        ) AS size
+    FROM terms
+),
+
+shared_out AS (
+    SELECT
+        *,
+        per_rate * change + (whole - per_rate * sum(change) OVER of_age)
+        * size / sum(size) OVER of_age AS years
+    FROM sized
+    WINDOW of_age AS (PARTITION BY age)
+)
+
+SELECT
+    first_age AS age,
+    internal.summed_width(n) AS n,
+    effect,
+    nullif(group_name, '') AS group_name,
+    sum(years) AS contribution,
+    if(effect = 'mortality', sum(exposure1) / sum(all_lived1), NULL) AS share_base,
+    if(effect = 'mortality', sum(exposure2) / sum(all_lived2), NULL) AS share_other,
+    any_value(base_ex) AS base_ex,
+    any_value(other_ex) AS other_ex,
+    (
+        SELECT 'coarse ages: ex ' || internal.off_by(max(grid_error))
+        FROM query_table(side_relation)
+        HAVING internal.is_coarse(max(grid_error))
+    ) AS unreliable
+FROM shared_out
+GROUP BY first_age, effect, shared_out.group_name;
+
+CREATE MACRO by_subgroup(
+    base_labels, other_labels, age_groups := NULL, from_age := NULL, to_age := NULL
+) AS TABLE
+WITH group_members AS (SELECT * FROM internal.named_groups(base_labels, other_labels)),
+
+group_cells AS (SELECT * FROM internal.member_cells('group_members', to_age)),
+
+sides AS (
+    SELECT *
+    FROM internal.whole_sides('group_cells', internal.request(age_groups, from_age, to_age, TRUE))
+)
+
+SELECT * FROM internal.by_subgroup('group_cells', 'sides')
+ORDER BY age ASC, effect DESC, group_name ASC;
+
+COMMENT ON MACRO TABLE by_subgroup IS
+'The gap other - base in the life expectancy of two whole populations, each given as a list of its
+subgroups, regions or sexes. By age, effect is a group''s mortality or the groups'' composition, and
+contribution its years. base_ex and other_ex are the wholes''. Options as for arriaga.
+Example: FROM by_subgroup([''DNK/1974/male'', ''DNK/1974/female''],
+[''DNK/2012/male'', ''DNK/2012/female''])';

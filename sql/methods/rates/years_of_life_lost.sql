@@ -1,0 +1,256 @@
+-- Years of life lost: each death counts with the years from the middle of its age group to a fixed
+-- age, or with a reference table's life expectancy there. The limits are Dobson's.
+
+-- A table's life expectancy at an exact age: on a line between its ages, and level after the last.
+CREATE MACRO internal.ex_between(exact_age, age_list, ex_list, i) AS
+ex_list[i] + coalesce(
+    (ex_list[i + 1] - ex_list[i]) * (exact_age - age_list[i]) / (age_list[i + 1] - age_list[i]), 0
+);
+
+-- One row per stratum and age of its counts. In: rows of internal.with_causes with a standard's
+-- ages and weights, `request`, `by_cause`, and `reference_ages` and `reference_ex` or NULL. The
+-- request's to_age is the fixed age.
+CREATE MACRO internal.losses_by_age(request_relation) AS TABLE
+WITH admitted AS (
+    SELECT
+        *,
+        if(by_cause, cause_ages, rate_ages) AS offered,
+        internal.common_grid([rate_bounds, standard_ages]) AS standard_grid,
+        coalesce(request.to_age, rate_end) AS end_age,
+        TRUE IN list_transform(if(by_cause, deaths, []), lambda died, i: (
+            died * shares[-1][internal.group_position(count_ages[i], cause_ages)] > 0
+        )) AS has_remainder
+    FROM internal.with_rate_counts(request_relation)
+    WHERE internal.is_admitted(coalesce(
+        internal.no_counts(stratum, count_ages),
+        if(by_cause, cause_refusal, NULL),
+        CASE
+            WHEN request.to_age <= count_ages[1] OR request.to_age NOT IN offered
+                THEN format(
+                    '{} has no age group that ends at {:g}. Choose a reference age among {}.',
+                    stratum, request.to_age, offered[2:]::VARCHAR
+                )
+            WHEN reference_ages[1] > count_ages[1]
+                THEN format(
+                    '{} starts at age {}, but the reference table only at {}. Choose another.',
+                    stratum, count_ages[1], reference_ages[1]
+                )
+        END,
+        internal.counts_refusal(
+            stratum,
+            list_filter(count_ages, lambda bound: bound < coalesce(end_age, 999)),
+            list_filter(deaths, lambda died, i: count_ages[i] < coalesce(end_age, 999)),
+            list_filter(exposure, lambda lived, i: count_ages[i] < coalesce(end_age, 999))
+        )
+    ), request.raises)
+),
+
+listed AS (
+    SELECT
+        *,
+        internal.grid_between(offered, request.bounds, request.to_age, stratum) AS grid,
+        internal.summed_to_grid(weights, standard_ages, standard_grid) AS group_weights,
+        internal.summed_to_grid(exposure, count_ages, standard_grid) AS group_years
+    FROM admitted
+),
+
+by_age AS (
+    SELECT
+        * EXCLUDE (deaths, exposure),
+        unnest(count_ages) AS age,
+        unnest(count_ages[2:]) - age AS n,
+        unnest(deaths) AS died,
+        unnest(exposure) AS lived
+    FROM listed
+),
+
+placed AS (
+    SELECT
+        *,
+        age + coalesce(n / 2, lived / nullif(died, 0), 0) AS age_at_death,
+        internal.group_position(age, standard_grid) AS in_standard,
+        internal.group_position(age, cause_ages) AS in_causes
+    FROM by_age
+    WHERE age < coalesce(end_age, 999)
+)
+
+SELECT
+    area,
+    schedule_id,
+    internal.group_of(age, grid) AS first_age,
+    age,
+    n,
+    died,
+    lived,
+    coalesce(request.to_age - age_at_death, internal.ex_between(
+        age_at_death, reference_ages, reference_ex,
+        internal.group_position(floor(age_at_death)::INTEGER, reference_ages)
+    )) AS loss,
+    -- People of the standard for each person-year.
+    group_weights[in_standard] / nullif(group_years[in_standard], 0) AS scale,
+    list_append(list_filter(
+        list_transform(if(by_cause, cause_list, []), lambda name, c: {
+            'cause': name, 'share': shares[c][in_causes]
+        }),
+        lambda one: one.cause <> internal.remainder() OR has_remainder
+    ), { 'cause': NULL, 'share': 1 }) AS parts
+FROM placed;
+
+-- One row per stratum, age group and cause; `age` and `cause` are NULL for all.
+CREATE MACRO internal.years_of_life_lost(request_relation, z_value) AS TABLE
+WITH of_causes AS (
+    SELECT
+        * EXCLUDE (parts),
+        unnest(parts) AS part
+    FROM internal.losses_by_age(request_relation)
+),
+
+cells AS (
+    SELECT
+        *,
+        unnest([first_age, NULL]) AS set_age,
+        died * if(died = 0, 0, part.share) AS own_deaths
+    FROM of_causes
+),
+
+summed AS (
+    SELECT
+        area,
+        schedule_id,
+        set_age,
+        if(count(n) = count(*), max(age + n) - set_age, NULL) AS width,
+        part.cause,
+        if(count(own_deaths) = count(*), sum(own_deaths), NULL) AS deaths,
+        nullif(sum(lived), 0) AS person_years,
+        if(deaths IS NULL, NULL, sum(own_deaths * loss)) AS years_lost,
+        sum(own_deaths * loss * loss) AS variance,
+        if(count(scale) = count(*), nullif(sum(scale * lived), 0), NULL) AS standard_people,
+        if(deaths IS NULL, NULL, sum(scale * own_deaths * loss) / standard_people)
+            AS standardised_rate,
+        sum(pow(scale * loss, 2) * own_deaths) / pow(standard_people, 2) AS standardised_variance,
+        bool_or(n IS NULL AND age < 80) AS has_low_open_group
+    FROM cells
+    GROUP BY area, schedule_id, set_age, part.cause
+),
+
+limited AS (
+    SELECT
+        *,
+        internal.poisson_lower(deaths, z_value) AS fewest,
+        internal.poisson_upper(deaths, z_value) AS most
+    FROM summed
+)
+
+SELECT
+    area,
+    schedule_id,
+    set_age AS age,
+    width AS n,
+    cause,
+    deaths,
+    years_lost,
+    if(deaths IS NULL, NULL, sqrt(variance)) AS se,
+    internal.scaled_limit(years_lost, variance, deaths, fewest) AS lower,
+    internal.scaled_limit(years_lost, variance, deaths, most) AS upper,
+    years_lost / person_years AS rate,
+    lower / person_years AS rate_lower,
+    upper / person_years AS rate_upper,
+    standardised_rate,
+    if(deaths IS NULL, NULL, sqrt(standardised_variance)) AS standardised_se,
+    internal.scaled_limit(standardised_rate, standardised_variance, deaths, fewest)
+        AS standardised_lower,
+    internal.scaled_limit(standardised_rate, standardised_variance, deaths, most)
+        AS standardised_upper,
+    nullif(concat_ws(
+        '; ',
+        if(deaths IS NULL, 'the cause has no figure at some age, and is in the remainder', NULL),
+        if(deaths < 9.999, 'fewer than 10 deaths', NULL),
+        if(standard_people IS NULL, 'some ages have no exposure, or no standard population', NULL),
+        if(has_low_open_group, 'the age at death in a large open group is a guess', NULL)
+    ), '') AS unreliable
+FROM limited;
+
+CREATE VIEW years_of_life_lost AS
+WITH every_stratum AS (SELECT * FROM internal.stratum),
+
+every_request AS (
+    SELECT
+        *,
+        internal.request(NULL, NULL, 75, FALSE) AS request,
+        cause_refusal IS NULL AND 75 IN cause_ages AS by_cause,
+        NULL::INTEGER[] AS reference_ages,
+        NULL::DOUBLE[] AS reference_ex
+    FROM internal.with_causes('every_stratum')
+    CROSS JOIN (
+        SELECT * RENAME (ages AS standard_ages) FROM internal.standard
+        WHERE standard = 'esp2013'
+    )
+),
+
+losses AS (SELECT * FROM internal.years_of_life_lost('every_request', internal.z_score(0.95)))
+
+SELECT * FROM internal.by_stratum('losses');
+
+CREATE MACRO years_of_life_lost(
+    label, reference := 75, age_groups := NULL, causes := FALSE, standard := 'esp2013', level := 0.95
+) AS TABLE
+WITH two_strata AS (
+    SELECT * FROM internal.labelled([internal.as_label(label)] || if(
+        try_cast(reference AS DOUBLE) IS NULL, [internal.as_label(reference)], []
+    ))
+    WHERE position = 1 OR internal.unless_refused(refusal)
+),
+
+own_stratum AS (SELECT * FROM two_strata WHERE position = 1), -- noqa: LT14
+
+asked AS (
+    SELECT
+        internal.request(age_groups, NULL, try_cast(reference AS DOUBLE), TRUE) AS request,
+        internal.is_on('causes', causes) AS by_cause
+    WHERE internal.z_score(level) > 0
+),
+
+one_request AS (
+    SELECT *
+    FROM asked
+    CROSS JOIN internal.with_causes('own_stratum')
+    CROSS JOIN (SELECT * RENAME (ages AS standard_ages) FROM internal.usable_standard(standard))
+    CROSS JOIN (
+        SELECT
+            any_value(ages) AS reference_ages,
+            any_value(list_transform(Tx, lambda years, i: years / lx[i])) AS reference_ex
+        FROM two_strata
+        WHERE position = 2
+    )
+)
+
+SELECT
+    schedule_id.stratum,
+    * EXCLUDE (area, schedule_id)
+FROM internal.years_of_life_lost('one_request', internal.z_score(level))
+ORDER BY age NULLS LAST, cause IS NULL, cause = internal.remainder(), cause;
+
+COMMENT ON VIEW years_of_life_lost IS
+'Years of life lost before age 75 in every stratum with counts, by age and cause, with 95% limits
+and the European standard. age is NULL for all ages, and cause for all causes.
+Example: FROM years_of_life_lost WHERE year = 2012 AND age IS NULL AND cause IS NULL';
+COMMENT ON MACRO TABLE years_of_life_lost IS
+'Years of life lost in one stratum, as a count, a rate and a standardised rate, with limits: a row
+for each age group, and one for all ages, whose age is NULL. reference: an age, or the label of a
+life table. causes := true adds those for each cause. standard is as for direct_standardisation.
+Example: FROM years_of_life_lost(''DNK/2012/male'', ''DNK/2012/female'', age_groups := [65])';
+COMMENT ON COLUMN years_of_life_lost.age IS 'Lower bound of the age group; NULL for all ages.';
+COMMENT ON COLUMN years_of_life_lost.cause IS 'Cause of death; NULL for all causes.';
+COMMENT ON COLUMN years_of_life_lost.years_lost IS
+'The years that these deaths fell short of the reference.';
+COMMENT ON COLUMN years_of_life_lost.se IS 'Standard error of years_lost.';
+COMMENT ON COLUMN years_of_life_lost.lower IS 'Its lower 95% limit; NULL without deaths.';
+COMMENT ON COLUMN years_of_life_lost.upper IS 'Its upper 95% limit; NULL without deaths.';
+COMMENT ON COLUMN years_of_life_lost.rate IS 'Years lost per person-year lived at these ages.';
+COMMENT ON COLUMN years_of_life_lost.rate_lower IS 'Lower limit of rate.';
+COMMENT ON COLUMN years_of_life_lost.rate_upper IS 'Upper limit of rate.';
+COMMENT ON COLUMN years_of_life_lost.standardised_rate IS
+'The rate at the standard''s age structure within these ages.';
+COMMENT ON COLUMN years_of_life_lost.standardised_se IS 'Its standard error.';
+COMMENT ON COLUMN years_of_life_lost.standardised_lower IS 'Its lower limit.';
+COMMENT ON COLUMN years_of_life_lost.standardised_upper IS 'Its upper limit.';
