@@ -10,6 +10,7 @@ import pytest
 
 import pydemo
 from pydemo.database import resources
+from pydemo.reporting.figure import Chart
 
 pytest_plugins = ["shared_files"]
 
@@ -46,6 +47,12 @@ DOWNLOADS = {
     "Deaths_1x1.txt": "hmd/hmd_BGR_Deaths_1x1_1947-2017.txt",
     "BGRbirthsRR.txt": "hfd/hfd_BGR_birthsRR_1947-2009.txt",
 }
+
+
+@pytest.fixture(autouse=True)
+def _without_svg(monkeypatch):
+    """Charts are drawn but not laid out, which is slow. test_pages.py looks at whole pages."""
+    monkeypatch.setattr(Chart, "svg", lambda *_: "")
 
 
 def run_examples(page, database, cli, shows_whole_lines):

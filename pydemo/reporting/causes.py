@@ -42,8 +42,8 @@ def _totals(pair: Pair) -> Section:
     table = pair.query(_INTERVALS if pair.has_limits else _TOTALS)
     causes, values = table["cause"][:MOST_BARS], table["contribution"][:MOST_BARS]
     text = (
-        f"{leading_cause(table)} Each age's contribution is shared out by the differences in its rates "
-        "by cause."
+        f"{leading_cause(table)} Each age's contribution is shared out by the differences in its "
+        "rates by cause."
     )
     if merged := list(filter(None, pair.query(_MERGED)["merged_causes"])):
         text += f" One side has no figure for these, so they are in the remainder: {merged[0]}."

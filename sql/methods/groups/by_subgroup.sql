@@ -30,7 +30,8 @@ counts AS (
         sum(if(is_base, lived, 0)) AS lived1,
         sum(if(is_base, 0, lived)) AS lived2
     FROM query_table(cell_relation) AS cells
-    INNER JOIN wholes ON wholes.age = least(cells.age, (SELECT min(open_age) FROM wholes))
+    CROSS JOIN (SELECT min(open_age) AS last_start FROM wholes)
+    INNER JOIN wholes ON wholes.age = least(cells.age, last_start)
     GROUP BY ALL
 ),
 

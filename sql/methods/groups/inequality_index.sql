@@ -1,7 +1,7 @@
 -- The slope and relative index of inequality over ordered groups. A group stands at the middle of
--- its share w of the population, r, and a line is fitted to the values by least squares, weighted by
--- w. The slope index is the line's rise from r = 0 to r = 1, and the relative index the ratio of
--- its ends. Their limits follow from each group's own se.
+-- its share w of the population, r, and a line is fitted to the values by least squares with the
+-- weights w. The slope index is the line's rise from r = 0 to r = 1, and the relative index the
+-- ratio of its ends. Their limits follow from each group's own se.
 
 -- In: rows of stratum, rank, population, value, se and doubt. Out: two rows per stratum.
 CREATE MACRO internal.inequality_index(group_relation, z_value) AS TABLE
@@ -114,7 +114,7 @@ SELECT
     se,
     stratum || ': ' || if(se IS NULL, NULL, unreliable) AS doubt
 FROM checked
-INNER JOIN internal.life_expectancy('checked', 1.96, end_age) AS estimates USING (schedule_id)
+INNER JOIN internal.life_expectancy('checked', 1.96, end_age) USING (schedule_id)
 WHERE age = start_age;
 
 CREATE MACRO inequality_index(labels, from_age := NULL, to_age := NULL, level := 0.95) AS TABLE
@@ -163,10 +163,12 @@ by_group AS (
             THEN ' has no number for rank. Give a column rank, with 1 for the most deprived.'
         WHEN count(*) OVER (PARTITION BY stratum, rank) > 1
             THEN ' has several rows. Give each group one, and tell sets apart by a column stratum.'
-        WHEN isfinite(value) IS NOT TRUE THEN ' has no number for value. Give it, in a column value.'
+        WHEN isfinite(value) IS NOT TRUE
+            THEN ' has no number for value. Give it, in a column value.'
         WHEN (population BETWEEN 0 AND 1e100) IS NOT TRUE
             THEN ' has no population of 0 or more. Give it, in a column population.'
-        WHEN se NOT BETWEEN 0 AND 1e100 THEN ' has an se that is no number of 0 or more. Correct it.'
+        WHEN se NOT BETWEEN 0 AND 1e100
+            THEN ' has an se that is no number of 0 or more. Correct it.'
     END)
 )
 

@@ -195,8 +195,9 @@ CREATE MACRO years_of_life_lost(
     label, reference := 75, age_groups := NULL, causes := FALSE, standard := 'esp2013', level := 0.95
 ) AS TABLE
 WITH two_strata AS (
-    SELECT * FROM internal.labelled([internal.as_label(label)] || if(
-        try_cast(reference AS DOUBLE) IS NULL, [internal.as_label(reference)], []
+    SELECT * FROM internal.labelled(list_concat(
+        [internal.as_label(label)],
+        if(try_cast(reference AS DOUBLE) IS NULL, [internal.as_label(reference)], [])
     ))
     WHERE position = 1 OR internal.unless_refused(refusal)
 ),
