@@ -10,10 +10,17 @@ from pydemo.cli.methods import Method, Request, call
 from pydemo.cli.output import print_result, units_of
 from pydemo.cli.table import Unit, print_prose, print_table
 from pydemo.database.sqltools import Connection
-from pydemo.reporting.label_lists import as_one, earlier_pair, expanded
+from pydemo.reporting.label_lists import as_one, both_expanded, earlier_pair
 from pydemo.reporting.names import pair_names
 from pydemo.reporting.table import age_span
-from pydemo.reporting.wording import contour_text, loss_subject, slope_text, subgroup_text
+from pydemo.reporting.wording import (
+    contour_text,
+    expectancy_at,
+    interval_text,
+    loss_subject,
+    slope_text,
+    subgroup_text,
+)
 
 Query = tuple[str, list[Any]]
 
@@ -59,6 +66,8 @@ def _print_parts(con: Connection, method: Method, rows: list[Row], *hidden: str)
 
 def _print_sets(rows: list[Row], names: list[str], units: dict[str, Unit]) -> None:
     """Rows in which a NULL age or cause stands for all."""
+    if len({row["age"] for row in rows}) == 2:  # one group says the same as all ages
+        rows = [row for row in rows if row["age"] is None]
     has_causes = any(row["cause"] for row in rows)
     names = [name for name in names if any(row[name] is not None for row in rows)]
     cells = [
@@ -108,19 +117,20 @@ def _contour(con: Connection, request: Request, is_table: bool) -> _Plan:
 
 
 def _subgroups(con: Connection, request: Request, is_table: bool) -> _Plan:
-    lists = [expanded(con, side) for side in (request.base, request.other)]
+    lists = both_expanded(con, request.base, request.other, ordered=False)
 
     def show(rows: list[Row]) -> None:
         base, other = pair_names(con, *map(as_one, lists))
-        first, end = rows[0], request.options.get("to_age")
-        start = f"age {first['age']}" if first["age"] else "birth"
+        first = rows[0]
+        gap, reach = first["other_ex"] - first["base_ex"], 1.959964 * first["gap_se"]
         print_prose(
-            f"Life expectancy {f'from {start} to age {end}' if end else f'at {start}'} is "
+            f"{expectancy_at(first['age'], request.options.get('to_age'))} is "
             f"{first['base_ex']:.2f} years for {base.full}, and {first['other_ex']:.2f} for "
-            f"{other.in_contrast}. Of the gap, {subgroup_text(rows)}."
+            f"{other.in_contrast}. Of the gap of {abs(gap):.2f}"
+            f"{interval_text(gap, gap - reach, gap + reach)}, {subgroup_text(rows)}."
         )
         print()
-        _print_parts(con, Method.BY_SUBGROUP, rows, "base_ex", "other_ex", "unreliable")
+        _print_parts(con, Method.BY_SUBGROUP, rows, "base_ex", "other_ex", "gap_se", "unreliable")
         if first["unreliable"]:
             print(f"\nThe result is in doubt ({first['unreliable']}).")
 
@@ -128,7 +138,7 @@ def _subgroups(con: Connection, request: Request, is_table: bool) -> _Plan:
 
 
 def _inequality(con: Connection, request: Request, is_table: bool) -> _Plan:
-    lists = [expanded(con, side, ordered=True) for side in (request.base, request.other)]
+    lists = both_expanded(con, request.base, request.other, ordered=True)
 
     def show(rows: list[Row]) -> None:
         base, other = pair_names(con, *map(as_one, lists))
@@ -150,8 +160,9 @@ def _years_lost(con: Connection, request: Request, is_table: bool) -> _Plan:
         subject = loss_subject(request.options.get("reference", 75))
         sides = pair_names(con, request.base, request.other)
         for side, name in zip(("base", "other"), sides, strict=True):
-            print_prose(f"{subject}, for {name.full}:")
             own = [row | _per_100_000(row) for row in rows if row["side"] == side]
+            start = f" from age {own[0]['age']}" if own[0]["age"] else ""
+            print_prose(f"{subject}, for {name.full}{start and ','}{start}:")
             if "age_groups" not in request.options:
                 own = [row for row in own if row["age"] is None]
             print()

@@ -12,7 +12,7 @@ from pydemo.reporting import ageing as of_ageing
 from pydemo.reporting import gap as of_gap
 from pydemo.reporting import groups as of_groups
 from pydemo.reporting.figure import Chart
-from pydemo.reporting.label_lists import Labels, expanded, is_several
+from pydemo.reporting.label_lists import Labels, both_expanded, is_several
 from pydemo.reporting.page import Report
 from pydemo.reporting.person_years import MODELS
 from pydemo.reporting.study import study_report
@@ -39,7 +39,8 @@ def report(
     macro `ageing`.
 
     Where `base` and `other` are lists of labels, or patterns with * or {a,b}, the page is on the
-    groups' mortality and composition; `ordered=True` adds the indices of inequality.
+    groups' mortality and composition; `ordered=True` adds the indices of inequality, and
+    `from_age` and `to_age` limit the ages.
     """
     subjects = [base is not None or other is not None, ageing is not None, study is not None]
     if sum(subjects) != 1 or (base is None) != (other is None):
@@ -63,9 +64,9 @@ def report(
         assert base is not None
         assert other is not None
         if by_group:
-            ordered = bool(options.get("ordered"))
-            lists = expanded(con, base, ordered), expanded(con, other, ordered)
-            return of_groups.groups_report(con, *lists, bounds, ordered)
+            ordered = bool(options.pop("ordered", False))
+            lists = both_expanded(con, base, other, ordered)
+            return of_groups.groups_report(con, lists, bounds, ordered, options)
         return of_gap.gap_report(con, str(base), str(other), bounds, of_gap.Options(**options))
     except duckdb.Error as error:
         raise Error(plain_message(error)) from error

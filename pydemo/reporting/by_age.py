@@ -51,7 +51,7 @@ def arriaga(pair: Pair) -> Section:
         f"Arriaga's method. The bars add up to {amount(sum(values), signed=True)} years."
     )
     if any(table.values.get("unreliable", [])):
-        text += " A bar has no limits where those cannot be relied on; the table says why."
+        text += marks.WITHOUT_LIMITS
 
     def draw(chart: Chart) -> None:
         base, other = pair.names

@@ -1,5 +1,11 @@
 """Sections on the gap by cause of death."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
+import duckdb
+
+from pydemo.errors import plain_message
 from pydemo.reporting import marks
 from pydemo.reporting.by_age import COLUMNS, UNIT
 from pydemo.reporting.figure import BLUE, GREY, INK, PALETTE, VERMILION, Chart
@@ -46,7 +52,7 @@ def _totals(pair: Pair) -> Section:
         "rates by cause."
     )
     if merged := list(filter(None, pair.query(_MERGED)["merged_causes"])):
-        text += f" One side has no figure for these, so they are in the remainder: {merged[0]}."
+        text += f" Where a side has no figure for them, the remainder has these: {merged[0]}."
     if len(table["cause"]) > MOST_BARS:
         text += f" The chart has the {MOST_BARS} largest causes, and the table all."
 
@@ -64,6 +70,15 @@ def _totals(pair: Pair) -> Section:
         chart.add_key(key)
 
     return Section("causes", "Causes of death", text, table, COLUMNS, draw)
+
+
+def with_split(section: Section, by_cause: Callable[[], Section]) -> list[Section]:
+    """A section with its sequel by cause, or with the reason why the data give none."""
+    try:
+        return [section, by_cause()]
+    except duckdb.InvalidInputException as refusal:
+        text = f"{section.text} Causes are left out. {plain_message(refusal)}"
+        return [replace(section, text=text)]
 
 
 def leading_cause(table: Table) -> str:

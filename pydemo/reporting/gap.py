@@ -13,7 +13,17 @@ from pydemo.reporting.names import capitalised
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.pair import Pair
 from pydemo.reporting.table import Column, Table, five_year_groups, years
-from pydemo.reporting.wording import Run, amount, expectancy_at, leading_ages, stands_out
+from pydemo.reporting.wording import (
+    Run,
+    amount,
+    can_be_tested,
+    expectancy_at,
+    interval_text,
+    leading_ages,
+    stands_out,
+)
+
+_CHANCE = "no ages stand out from chance"
 
 _GAP = """SELECT age, base_ex, other_ex, gap{}
 FROM life_expectancy_gap($base, $other)
@@ -106,30 +116,30 @@ def _finding(pair: Pair, gaps: Table, arriaga: Table) -> str:
     subject = expectancy_at(row["age"])
     if abs(gap) < 1e-9:
         return f"{subject} is the same for {other} as for {base}."
-    run, interval, is_sure = leading_ages(arriaga, "contribution"), "", True
+    run, interval, objection = leading_ages(arriaga, "contribution"), "", None
     if pair.has_limits:
-        low, high = sorted(limit if gap > 0 else -limit for limit in (row["lower"], row["upper"]))
-        chance = ", so it may be chance" if low <= 0 else ""
-        interval = f" (95% interval {amount(low)} to {amount(high)}{chance})"
-        is_sure = low > 0 and _is_beyond_chance(pair, run)
+        interval = interval_text(gap, row["lower"], row["upper"])
+        objection = _CHANCE if row["lower"] <= 0 <= row["upper"] else _objection(pair, run)
     offset = (
         " years, partly offset at other ages"
         if abs(run.total) > abs(gap) * (1 + 1e-9)
         else " of those years"
     )
     ages = f"mortality at {run} matters most, with {amount(abs(run.total))}{offset}"
-    ages = ages if is_sure else "no ages stand out from chance"
     return (
         f"{subject} is {amount(abs(gap))} years {'higher' if gap > 0 else 'lower'} for "
-        f"{other} than for {base}{interval}; {ages}."
+        f"{other} than for {base}{interval}; {objection or ages}."
     )
 
 
-def _is_beyond_chance(pair: Pair, run: Run) -> bool:
+def _objection(pair: Pair, run: Run) -> str | None:
+    """To singling these ages out."""
     bounds = [run.age, *([run.age + run.width] if run.width else [])]
     band = "FROM contribution_interval($base, $other, age_groups := $bounds) WHERE age = $age"
     [row] = pair.query(band, bounds=bounds, age=run.age).rows()
-    return stands_out(row, among=len(pair.age_groups or [None]))
+    if not can_be_tested(row):
+        return "the deaths are too few to single out any ages"
+    return None if stands_out(row, among=len(pair.age_groups or [None])) else _CHANCE
 
 
 def _warnings(problems: Table) -> Section:

@@ -1,5 +1,7 @@
 """The report on a gap between two populations that are each made of groups."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from pydemo.database.sqltools import Connection
@@ -13,64 +15,79 @@ from pydemo.reporting.names import PEOPLE, Name, capitalised, pair_names
 from pydemo.reporting.page import Report, Section
 from pydemo.reporting.projections import projection_notices
 from pydemo.reporting.table import Column, Table, five_year_groups, query, years
-from pydemo.reporting.wording import amount, expectancy_at, slope_text, subgroup_text
+from pydemo.reporting.wording import amount, expectancy_at, interval_text, slope_text, subgroup_text
 
-OPTIONS = ["ordered"]
+OPTIONS = ["ordered", "from_age", "to_age"]
 
-_AGES = "SELECT DISTINCT age, unreliable FROM by_subgroup($base, $other) ORDER BY age"
+# Each {0} stands for the range of ages.
+_AGES = "SELECT DISTINCT age, unreliable FROM by_subgroup($base, $other{0}) ORDER BY age"
 _WHOLE = """SELECT min(age) AS age, min(base_ex) AS base_ex, min(other_ex) AS other_ex,
-    sum(contribution) AS gap
-FROM by_subgroup($base, $other)"""
+    sum(contribution) AS gap,
+    gap - 1.959964 * min(gap_se) AS lower, gap + 1.959964 * min(gap_se) AS upper
+FROM by_subgroup($base, $other{0})"""
 _BY_GROUP = """SELECT effect, group_name, contribution,
     100 * share_base AS share_base, 100 * share_other AS share_other
-FROM by_subgroup($base, $other, age_groups := [])
+FROM by_subgroup($base, $other, age_groups := []{0})
 ORDER BY effect, abs(contribution) DESC, group_name"""
 _BY_AGE = """SELECT age, n,
     sum(contribution) FILTER (effect = 'mortality') AS mortality,
     sum(contribution) FILTER (effect = 'composition') AS composition
-FROM by_subgroup($base, $other, age_groups := $age_groups)
+FROM by_subgroup($base, $other, age_groups := $age_groups{0})
 GROUP BY age, n ORDER BY age"""
-_INDICES = """SELECT 'base' AS side, * FROM inequality_index($base)
-UNION ALL SELECT 'other', * FROM inequality_index($other)
+_INDICES = """SELECT 'base' AS side, * FROM inequality_index($base{0})
+UNION ALL SELECT 'other', * FROM inequality_index($other{0})
 ORDER BY side, kind DESC"""
-_POINTS = "SELECT population, value, se FROM internal.ordered_groups(?, NULL, NULL) ORDER BY rank"
+_POINTS = "SELECT population, value, se FROM internal.ordered_groups(?, ?, ?) ORDER BY rank"
 
 
 def groups_report(
-    con: Connection, base: list[str], other: list[str], age_groups: list[int] | None, ordered: bool
+    con: Connection,
+    lists: list[list[str]],
+    age_groups: list[int] | None,
+    ordered: bool,
+    age_range: Mapping[str, int],
 ) -> Report:
+    base, other = lists
+
     def ask(sql: str, **more: object) -> Table:
-        return query(con, sql, {"base": base, "other": other, **more})
+        filled = sql.format("".join(f", {name} := ${name}" for name in age_range))
+        return query(con, filled, {"base": base, "other": other, **age_range, **more})
 
     ages, whole, by_group = map(ask, (_AGES, _WHOLE, _BY_GROUP))
     bounds = five_year_groups(ages["age"]) if age_groups is None else age_groups
     names = pair_names(con, as_one(base), as_one(other))
-    sections = [_by_group(by_group, names), _by_age(ask(_BY_AGE, age_groups=bounds))]
+    sections = [
+        _by_group(by_group, names, base * ordered),
+        _by_age(ask(_BY_AGE, age_groups=bounds)),
+    ]
     if ordered:
-        points = [con.execute(_POINTS, [labels]).fetchall() for labels in (base, other)]
+        ends = [age_range.get(name) for name in ("from_age", "to_age")]
+        points = [con.execute(_POINTS, [labels, *ends]).fetchall() for labels in lists]
         sections.append(_inequality(ask(_INDICES), points, names))
     places = dict.fromkeys(label.rsplit("/", 2)[0] for label in base + other)
     cautions = [notice for place in places for notice in projection_notices(con, place)][:2]
     cautions += [f"The result is in doubt ({doubt})." for doubt in ages.by("unreliable") if doubt]
     [row] = whole.rows()
     text = (
-        f"{expectancy_at(row['age'])} is {amount(abs(row['gap']))} years "
+        f"{expectancy_at(row['age'], age_range.get('to_age'))} is {amount(abs(row['gap']))} years "
         f"{'lower' if row['gap'] < 0 else 'higher'} for {names[1].in_contrast} than for "
-        f"{names[0].full}; {subgroup_text(by_group.rows())}."
+        f"{names[0].full}{interval_text(row['gap'], row['lower'], row['upper'])}; "
+        f"{subgroup_text(by_group.rows())}."
     )
-    columns = {"age": Column("At age"), "gap": years("Gap")}
+    columns = COLUMNS | {"age": Column("At age"), "gap": years("Gap")}
     columns |= {"base_ex": years(names[0].heading), "other_ex": years(names[1].heading)}
     title = capitalised(f"{names[1].in_contrast} against {names[0].full}, by group")
     return Report(title, Section("finding", "", text, whole, columns), sections, cautions)
 
 
-def _by_group(table: Table, names: tuple[Name, Name]) -> Section:
+def _by_group(table: Table, names: tuple[Name, Name], in_order: list[str]) -> Section:
     text = (
         "A group's bar is what the change in its own death rates does to the whole, so it grows "
         "with the group's size. Composition is what the change in the groups' shares at each age "
-        "does; it belongs to no one group."
+        "does; it belongs to no one group. Only the whole gap has confidence limits."
     )
-    rows = table.rows()[:MOST_BARS]
+    places = {part: n for n, label in enumerate(in_order) for part in label.split("/")}
+    rows = sorted(table.rows()[:MOST_BARS], key=lambda row: places.get(row["group_name"], -1))
     if len(table["effect"]) > MOST_BARS:
         text += " The chart has the largest groups, and the table all."
 
@@ -116,11 +133,13 @@ def _inequality(
     slopes = table.where("kind", "slope").rows()
 
     def draw(chart: Chart) -> None:
-        axes, key = chart.add_subplot(), []
+        axes = chart.add_subplot()
+        key: marks.Key = []
         looks = zip(points, slopes, names, (BLUE, VERMILION), "os", ("-", "--"), strict=True)
         for own, fit, name, colour, shape, dashes in looks:
             people, values, errors = np.array(own, dtype=float).T
             places = 100 * (people.cumsum() - people / 2) / people.sum()
+            places += len(key) - 0.5  # so that the two sides' limits do not overprint
             [dots] = axes.plot(places, values, shape, color=colour, markersize=4)
             axes.vlines(places, values - 1.96 * errors, values + 1.96 * errors, color=colour, lw=1)
             axes.plot([0, 100], [fit["fitted_first"], fit["fitted_last"]], dashes, color=colour)

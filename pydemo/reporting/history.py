@@ -1,13 +1,8 @@
 """Sections on how much of a gap was there at an earlier time, and how much came from trends."""
 
-from dataclasses import replace
-
-import duckdb
-
-from pydemo.errors import plain_message
 from pydemo.reporting import marks
 from pydemo.reporting.by_age import UNIT
-from pydemo.reporting.causes import MOST_BARS
+from pydemo.reporting.causes import MOST_BARS, with_split
 from pydemo.reporting.figure import BLUE, GREEN, ORANGE, VERMILION, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.page import Section
@@ -36,12 +31,7 @@ def sections(pair: Pair, earlier: list[str], has_causes: bool) -> list[Section]:
     by_age = _by_age(pair, pair.query(_BY_AGE, bounds=bounds, **before), earlier, columns)
     if not has_causes:
         return [by_age]
-    try:
-        return [by_age, _by_cause(pair.query(_BY_CAUSE, **before), columns)]
-    except duckdb.InvalidInputException as refusal:  # the earlier strata need have no causes
-        return [
-            replace(by_age, text=f"{by_age.text} Causes are left out. {plain_message(refusal)}")
-        ]
+    return with_split(by_age, lambda: _by_cause(pair.query(_BY_CAUSE, **before), columns))
 
 
 def _by_age(pair: Pair, table: Table, earlier: list[str], columns: dict[str, Column]) -> Section:

@@ -22,7 +22,24 @@ def is_several(con: Connection, given: Labels) -> bool:
     return bool(is_pattern) and given not in (scalar(con, _LOADED) or [])
 
 
-def expanded(con: Connection, given: Labels, ordered: bool = False) -> list[str]:
+def both_expanded(con: Connection, base: Labels, other: Labels, ordered: bool) -> list[list[str]]:
+    lists = [_expanded(con, side, ordered) for side in (base, other)]
+    first, second = map(_own_parts, lists)
+    if ordered and first != second and sorted(first) == sorted(second):
+        raise Error(
+            f"The groups are in one order in the base ({', '.join(first)}) and in another in the "
+            f"other ({', '.join(second)}). List both from the most deprived to the least."
+        )
+    return lists
+
+
+def _own_parts(labels: list[str]) -> list[str]:
+    parts = [label.split("/") for label in labels]
+    shared = {part for own in parts for part in own if all(part in others for others in parts)}
+    return ["/".join(part for part in own if part not in shared) for own in parts]
+
+
+def _expanded(con: Connection, given: Labels, ordered: bool = False) -> list[str]:
     """Choices keep their order, and what * finds goes by its numbers, which `ordered` requires."""
     if not isinstance(given, str):
         return [str(label) for label in given]
@@ -56,16 +73,13 @@ def _matches(pattern: str, loaded: list[str], ordered: bool) -> list[str]:
     numbers = {label: [*map(int, re.findall(r"\d+", text))] for label, text in wild.items()}
     ranks = [own[0] for own in numbers.values() if own]
     if ordered and len(set(ranks)) < len(wild):
-        example = pattern.replace("*", _braced(sorted(wild.values())), 1)
+        names = sorted(wild.values())
         raise Error(
             f"The groups of {pattern} are not numbered, so their order is not known. List them "
-            f"from the most deprived to the least, as in {example}."
+            f"from the most deprived to the least, as in {pattern.replace('*', '{a,b,c}', 1)}. "
+            f"Their names are {', '.join(names[:12])}{' and more' * (len(names) > 12)}."
         )
     return sorted(wild, key=lambda label: (numbers[label], label))
-
-
-def _braced(names: list[str]) -> str:
-    return "{" + ",".join(names[:5]) + ",..." * (len(names) > 5) + "}"
 
 
 def as_one(labels: list[str]) -> str:
@@ -91,5 +105,8 @@ def earlier_pair(
                 "A contour needs the two sides at an earlier time. Give --before with a period "
                 "such as 1974, or both --base-before and --other-before."
             )
+        then, now = (re.search(r"(\d+)[-\d]*/[^/]*$", own) for own in (f"{before}/", label))
+        if given is None and then and now and int(then[1]) > int(now[1]):
+            raise Error(f"--before {before} is later than {label}. Give the earlier period.")
         labels.append(given or re.sub(r"[^/]*(?=/[^/]*$)", lambda _: str(before), label, count=1))
     return labels

@@ -11,6 +11,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from pydemo.reporting.figure import GREY, INK, Chart
 
+WITHOUT_LIMITS = " A bar has no limits where those cannot be relied on; the table says why."
+
 Key = list[tuple[Artist, str]]
 
 _INCHES_PER_AGE_LABEL = 0.135

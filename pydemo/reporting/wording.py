@@ -52,11 +52,25 @@ def listed(items: list[str]) -> str:
 def stands_out(row: Mapping[str, Any], among: int) -> bool:
     """Whether chance cannot explain a contribution that was picked from so many (Bonferroni)."""
     z = NormalDist().inv_cdf(1 - 0.025 / among)
-    return not row["unreliable"] and abs(row["contribution"]) > z * row["se"]
+    return can_be_tested(row) and abs(row["contribution"]) > z * row["se"]
 
 
-def expectancy_at(age: int) -> str:
-    return f"Life expectancy at age {age}" if age else "Life expectancy at birth"
+def can_be_tested(row: Mapping[str, Any]) -> bool:
+    """Where the sides share people, the error is too large, and so errs on the safe side."""
+    return row["unreliable"] in (None, "both sides count the same people")
+
+
+def interval_text(gap: float, lower: float, upper: float) -> str:
+    """Of the gap's size, to follow "higher" or "lower"."""
+    low, high = sorted(limit if gap > 0 else -limit for limit in (lower, upper))
+    return f" (95% interval {amount(low)} to {amount(high)}{', so it may be chance' * (low <= 0)})"
+
+
+def expectancy_at(age: int, to_age: int | None = None) -> str:
+    start = f"age {age}" if age else "birth"
+    return (
+        f"Life expectancy from {start} to age {to_age}" if to_age else f"Life expectancy at {start}"
+    )
 
 
 def contour_text(rows: list[dict[str, Any]], earlier: list[str], base: str, other: str) -> str:
@@ -91,8 +105,8 @@ def slope_text(slopes: list[dict[str, Any]], base: str, other: str) -> str:
     first, second = slopes
     change = second["estimate"] - first["estimate"]
     text = (
-        f"From the most deprived end to the least, life expectancy rises by "
-        f"{amount(first['estimate'])} years for {base} and by {amount(second['estimate'])} for "
+        "The slope index, life expectancy at the least deprived end less that at the most, is "
+        f"{amount(first['estimate'])} years for {base} and {amount(second['estimate'])} for "
         f"{other}: a difference of {amount(change, signed=True)}"
     )
     if None in (first["se"], second["se"]):

@@ -1,7 +1,7 @@
 """Sections on the years of life lost on each side."""
 
 from pydemo.reporting import marks
-from pydemo.reporting.causes import MOST_BARS
+from pydemo.reporting.causes import MOST_BARS, with_split
 from pydemo.reporting.figure import BLUE, VERMILION, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.page import Section
@@ -36,22 +36,27 @@ _COLUMNS = {
 
 
 def sections(pair: Pair, reference: int | str, has_causes: bool) -> list[Section]:
-    found = [_by_age(pair, reference)]
-    if has_causes:
-        found.append(_by_cause(pair, pair.query(_BY_CAUSE, reference=reference)))
-    return found
+    by_age = _by_age(pair, reference)
+    if not has_causes:
+        return [by_age]
+    return with_split(by_age, lambda: _by_cause(pair, pair.query(_BY_CAUSE, reference=reference)))
 
 
 def _by_age(pair: Pair, reference: int | str) -> Section:
     table, totals = (pair.query(sql, reference=reference) for sql in (_BY_AGE, _TOTALS))
     subject = loss_subject(reference)
     text = f"{subject} per 100,000 person-years at each age, by the European standard population."
+    text += marks.WITHOUT_LIMITS * any(table["unreliable"])
+    firsts = [rows["age"][0] for rows in table.by("side").values()]
+    if firsts[0] != firsts[1]:
+        text += " The sides start at different ages, so their totals do not compare."
     rates = [
         f"{row['rate']:,.0f} for {name.short}"
         for row, name in zip(totals.rows(), pair.names, strict=True)
         if row["rate"] is not None
     ]
     result = f"{subject}, standardised, per 100,000: {' and '.join(rates)}." if rates else ""
+    result *= firsts[0] == firsts[1]
 
     def draw(chart: Chart) -> None:
         sides = table.by("side")

@@ -58,9 +58,9 @@ def command(
         bool,
         typer.Option("--ordered", help="Groups: they run from the most deprived to the least."),
     ] = False,
-    from_age: Annotated[int | None, typer.Option(help="Ageing: only those from this age.")] = None,
+    from_age: Annotated[int | None, typer.Option(help="Ageing, groups: the first age.")] = None,
     to_age: Annotated[
-        int | None, typer.Option(help="Ageing: only those below this exact age.")
+        int | None, typer.Option(help="Ageing, groups: the exact age to end at.")
     ] = None,
     sex: Annotated[str | None, typer.Option(help="Ageing: male, female or total.")] = None,
     no_births: Annotated[

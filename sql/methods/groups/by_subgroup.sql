@@ -5,7 +5,9 @@
 -- change is sum(mean p * change in m) + sum(mean m * change in p), and each term gets Andreev's
 -- contribution per unit of M. That is linear in the number of groups.
 CREATE MACRO internal.by_subgroup(cell_relation, side_relation) AS TABLE
-WITH whole_rates AS (SELECT * FROM internal.without_causes(side_relation, ages1, ages2)),
+WITH with_counts AS (SELECT * FROM internal.counted_sides(side_relation)),
+
+whole_rates AS (SELECT * FROM internal.without_causes('with_counts', ages1, ages2)),
 
 wholes AS (
     SELECT
@@ -16,9 +18,16 @@ wholes AS (
         per_rate,
         sum(nL1) OVER in_pair / 100000 AS base_ex,
         sum(nL2) OVER in_pair / 100000 AS other_ex,
-        coalesce(max(if(n IS NULL, age, NULL)) OVER in_pair, 999) AS open_age
+        sqrt(sum(
+            l1 * l1 * internal.counted_in(counted1, age, n)['variance']
+            + l2 * l2 * internal.counted_in(counted2, age, n)['variance']
+        ) OVER in_pair) / 100000 AS gap_se
     FROM internal.rate_effects('whole_rates', 0.5)
     WINDOW in_pair AS (PARTITION BY kind)
+),
+
+open_group AS (
+    SELECT max(age) FILTER (WHERE n IS NULL) AS last_start FROM wholes
 ),
 
 counts AS (
@@ -30,7 +39,7 @@ counts AS (
         sum(if(is_base, lived, 0)) AS lived1,
         sum(if(is_base, 0, lived)) AS lived2
     FROM query_table(cell_relation) AS cells
-    CROSS JOIN (SELECT min(open_age) AS last_start FROM wholes)
+    CROSS JOIN open_group
     INNER JOIN wholes ON wholes.age = least(cells.age, last_start)
     GROUP BY ALL
 ),
@@ -50,7 +59,7 @@ changes AS (
 
 terms AS (
     SELECT
-        COLUMNS('^(age|n|first_age|whole|per_rate|(base|other)_ex|all_lived[12])$'),
+        COLUMNS('^(age|n|first_age|whole|per_rate|(base|other)_ex|gap_se|all_lived[12])$'),
         term.effect,
         term.name AS group_name,
         sum(term.change) AS change,
@@ -99,6 +108,7 @@ SELECT
     if(effect = 'mortality', sum(exposure2) / sum(all_lived2), NULL) AS share_other,
     any_value(base_ex) AS base_ex,
     any_value(other_ex) AS other_ex,
+    any_value(gap_se) AS gap_se,
     (
         SELECT 'coarse ages: ex ' || internal.off_by(max(grid_error))
         FROM query_table(side_relation)
@@ -112,7 +122,7 @@ CREATE MACRO by_subgroup(
 ) AS TABLE
 WITH group_members AS (SELECT * FROM internal.named_groups(base_labels, other_labels)),
 
-group_cells AS (SELECT * FROM internal.member_cells('group_members', to_age)),
+group_cells AS (SELECT * FROM internal.member_cells('group_members', from_age, to_age)),
 
 sides AS (
     SELECT *
@@ -125,6 +135,7 @@ ORDER BY age ASC, effect DESC, group_name ASC;
 COMMENT ON MACRO TABLE by_subgroup IS
 'The gap other - base in the life expectancy of two whole populations, each given as a list of its
 subgroups, regions or sexes. By age, effect is a group''s mortality or the groups'' composition, and
-contribution its years. base_ex and other_ex are the wholes''. Options as for arriaga.
+contribution its years. base_ex and other_ex are the wholes'', and gap_se is the standard error of
+their gap. Options as for arriaga.
 Example: FROM by_subgroup([''DNK/1974/male'', ''DNK/1974/female''],
 [''DNK/2012/male'', ''DNK/2012/female''])';

@@ -1,33 +1,25 @@
 -- Two populations, each given as a list of its groups' labels.
 
--- The strata of one or two lists of labels, each with its `position` in them, or an error. The
--- lists are read once, so that they can be subqueries.
+-- The strata of one or two lists of labels, each with its `position` in them, or an error.
 CREATE MACRO internal.listed_strata(base_list, other_list, is_pair := TRUE) AS TABLE
-WITH both_lists AS (
+WITH lengths AS (
     SELECT
-        [base_list][1]::VARCHAR[] AS first_list,
-        [other_list][1]::VARCHAR[] AS second_list
-),
-
-wanted AS (
-    SELECT
-        unnest(first_list || second_list) AS label,
-        generate_subscripts(first_list || second_list, 1) AS position,
-        position <= len(first_list) AS is_base
-    FROM both_lists
-    WHERE internal.unless_refused(if(
-        len(first_list) > 0 AND (len(second_list) > 0 OR NOT is_pair),
-        NULL,
-        'A list of groups is empty or NULL. Give labels, as in [''X/north/2020/male'', ...].'
-    ))
+        len([base_list][1]::VARCHAR[]) AS base_count,
+        len([other_list][1]::VARCHAR[]) AS other_count
 )
 
 SELECT
-    * EXCLUDE (label),
-    is_base AS whole_id
-FROM wanted
-LEFT JOIN internal.strata_near('wanted') ON label = stratum
-WHERE if(stratum IS NULL, error(internal.no_such_stratum(label)), TRUE);
+    * EXCLUDE (base_count, other_count),
+    position <= base_count AS is_base,
+    position <= base_count AS whole_id
+FROM lengths
+LEFT JOIN internal.labelled(list_concat([base_list][1]::VARCHAR[], [other_list][1]::VARCHAR[]))
+    ON TRUE
+WHERE internal.unless_refused(if(
+    base_count > 0 AND (other_count > 0 OR NOT is_pair),
+    NULL,
+    'A list of groups is empty or NULL. Give labels, as in [''X/north/2020/male'', ...].'
+));
 
 -- The members of both, with their `group_name`: those parts of the label that differ within a list.
 -- Members of one list that differ in their period alone are one group.
@@ -67,7 +59,7 @@ array_to_string(list_sort(names)[1:8], ', ')
 || if(len(names) > 8, format(' and {} more', len(names) - 8), '');
 
 -- One row with the ages at which all members start a group, or an error.
-CREATE MACRO internal.group_grid(member_relation) AS TABLE
+CREATE MACRO internal.group_grid(member_relation, lowest) AS TABLE
 WITH gathered AS (
     SELECT
         internal.common_grid(list(DISTINCT count_ages)) AS member_ages,
@@ -106,15 +98,15 @@ WHERE internal.unless_refused(CASE
             'Only the other has ' || internal.some_names(only_in_other) || '. ',
             'List the same groups on both; pool() joins those that were split or merged.'
         )
-    WHEN member_ages[1] IS DISTINCT FROM first_age
+    WHEN (member_ages[1] <= coalesce(lowest::DOUBLE, first_age)) IS NOT TRUE
         THEN format(
-            '{} lacks age {}, where others start. Give groups with the same first age.',
+            '{} lacks age {}, where others start. Give from_age, or groups with one first age.',
             starts_last, first_age
         )
 END);
 
 -- One row per member and age of that grid. A given ax holds for its own age group only.
-CREATE MACRO internal.member_cells(member_relation, highest) AS TABLE
+CREATE MACRO internal.member_cells(member_relation, lowest, highest) AS TABLE
 SELECT
     is_base,
     group_name,
@@ -132,7 +124,7 @@ SELECT
         )
     )) AS own_ax
 FROM query_table(member_relation)
-CROSS JOIN internal.group_grid(member_relation)
+CROSS JOIN internal.group_grid(member_relation, lowest)
 WHERE internal.unless_refused(if(
     end_age < coalesce(highest::DOUBLE, 999),
     format('{} ends at age {}. Give to_age := {} or less.', ends_first, end_age, end_age),

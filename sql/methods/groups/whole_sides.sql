@@ -57,12 +57,13 @@ survivors AS (SELECT * FROM internal.survival('whole_schedules')),
 
 whole_tables AS (
     SELECT
+        schedule_id,
         schedule_id AS is_base,
         if(is_base, 'The base', 'The other') || ' as a whole' AS stratum,
         request,
         any_value(sex) AS sex,
         list(age ORDER BY age) AS ages,
-        list(COLUMNS('^(qx|ax|lx)$') ORDER BY age),
+        list(COLUMNS('^(mx|qx|ax|lx)$') ORDER BY age),
         list(coalesce(Tx, 0) ORDER BY age) AS Tx,
         arg_min(internal.fault_message(fault, internal.age_span(age, n), 'counts'), age) FILTER (
             WHERE fault IS NOT NULL AND age < coalesce(request.to_age, 999)
@@ -90,4 +91,8 @@ SELECT
     NULL AS subgroup,
     NULL AS year,
     NULL AS year_to
-FROM whole_tables;
+FROM whole_tables
+INNER JOIN (
+    SELECT schedule_id, basis, ages AS count_ages, deaths, exposure -- noqa: LT09
+    FROM whole_schedules
+) USING (schedule_id);

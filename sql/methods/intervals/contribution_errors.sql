@@ -98,7 +98,10 @@ sloped AS (
         + loss * coalesce(sum(by_years_ahead * change) OVER (
             in_set ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
         ), 0) AS slope,
-        side * per_rate / counts.exposure AS per_death
+        side * per_rate / counts.exposure AS per_death,
+        count_if(cause IS NULL) OVER (
+            PARTITION BY area, kind, year, sex, base, other, side, set_age
+        ) AS ages_in_set
     FROM cells
     WINDOW in_set AS (
         PARTITION BY area, kind, year, sex, base, other, side, set_age, cause ORDER BY age
@@ -120,6 +123,8 @@ by_side AS (
         + pow(sum(by_survivors * change), 2) * min(variance_below)
         + pow(sum(by_years_ahead * change), 2) * min(variance_above) AS variance,
         sum(counts.deaths * share) AS set_deaths,
+        count(*) < max(ages_in_set) AS is_partial,
+        bool_or(list_count(part.merged) > 0) AS has_merged,
         sum(if(n IS NULL AND counts.deaths < 80, slope * slope * rate_variance, 0)) AS of_thin_end,
         -- At the rates of both sides together, since a small side may by chance have no deaths.
         sum(pow(per_death, 2) * counts.exposure * pooled_rate) AS second_moment,
@@ -137,13 +142,19 @@ SELECT
     cause,
     any_value(set_contribution) AS contribution,
     if(count(variance) = 2, sqrt(greatest(sum(variance), 0)), NULL) AS se,
-    nullif(concat_ws('; ', CASE
-        WHEN count(variance) < 2 THEN 'no counted deaths to give an interval'
-        WHEN sum(set_deaths) < 9.999 THEN 'fewer than 10 deaths'
-        WHEN internal.is_skewed(sum(second_moment), sum(third_moment))
-            THEN 'few deaths on the smaller side'
-        -- Its years are 1 / m, which is far from linear in a small count.
-        WHEN sum(of_thin_end) > sum(variance) / 3 THEN 'few deaths in the open group'
-    END, if(bool_or(share_people), 'both sides count the same people', NULL)), '') AS unreliable
+    nullif(concat_ws(
+        '; ',
+        CASE
+            WHEN count(variance) < 2 THEN 'no counted deaths to give an interval'
+            WHEN sum(set_deaths) < 9.999 THEN 'fewer than 10 deaths'
+            WHEN internal.is_skewed(sum(second_moment), sum(third_moment))
+                THEN 'few deaths on the smaller side'
+            -- Its years are 1 / m, which is far from linear in a small count.
+            WHEN sum(of_thin_end) > sum(variance) / 3 THEN 'few deaths in the open group'
+        END,
+        if(bool_or(is_partial), 'at some ages the cause has no figure, and is left out', NULL),
+        if(bool_or(has_merged), 'includes causes that have no figure', NULL),
+        if(bool_or(share_people), 'both sides count the same people', NULL)
+    ), '') AS unreliable
 FROM by_side
 GROUP BY ALL;

@@ -103,6 +103,7 @@ def test_gaps_outside_the_life_table(compare, example, method, column):
             "--from-age goes with --method arriaga,",
         ),
         ("--before 2000", "--before goes with --method contour."),
+        ("--method contour --before 2021", "is later than EXAMPLE/2020/male"),
         ("--method contour", "Give --before with a period"),
         ("--method contour --before 1990", "no stratum 'EXAMPLE/1990/male'"),
         ("--method stepwise --measure healthy", "There is no measure 'healthy'"),
@@ -148,17 +149,17 @@ def test_patterns_stand_for_groups(cli, example_file, example):
     lists = [[f"REGION/fifth {n}/{year}/male" for n in range(1, 6)] for year in (2010, 2020)]
     gap = frame(example, "FROM by_subgroup(?, ?)", *lists).contribution.sum()
     assert total(cli("compare", example_file, *sides).out) == approx([gap], abs=5e-4)
-    out = cli(
-        "compare", example_file, *sides, "--method", "inequality_index", "--format", "csv"
-    ).out
+    indices = ["--method", "inequality_index", "--format", "csv"]
+    assert "in one order in the base" in cli("compare", example_file, *sides, *indices).err
+    out = cli("compare", example_file, sides[0], "REGION/*/2020/male", *indices).out
     slopes = [frame(example, "FROM inequality_index(?)", own).estimate[0] for own in lists]
-    assert list(pd.read_csv(io.StringIO(out)).estimate[::2]) == approx([slopes[0], -slopes[1]])
+    assert list(pd.read_csv(io.StringIO(out)).estimate[::2]) == approx(slopes)
 
 
 @pytest.mark.parametrize(
     ("pattern", "message"),
     [
-        ("EXAMPLE/2020/*", "as in EXAMPLE/2020/{female,male}"),
+        ("EXAMPLE/2020/*", "as in EXAMPLE/2020/{a,b,c}. Their names are female, male"),
         ("REGION/*/2011/male", "No stratum matches REGION/*/2011/male"),
     ],
 )

@@ -186,3 +186,24 @@ def test_values_without_errors_and_a_line_through_zero(denmark):
 def test_overlapping_groups_have_no_index(invented):
     with pytest.raises(duckdb.Error, match="X/a/2000/male and X/2000/male count the same people"):
         frame(invented, "FROM inequality_index(?)", [*groups(2000), "X/2000/male"])
+
+
+def test_each_row_of_a_table_has_its_own_groups(invented):
+    lists = """(SELECT year, list(stratum ORDER BY subgroup) AS own FROM stratum
+        WHERE area = 'X' AND subgroup IS NOT NULL AND year > 2001 GROUP BY year) AS lists"""
+    slopes = f"SELECT estimate FROM {lists}, inequality_index(own) WHERE kind = 'slope'"
+    gaps = f"SELECT sum(contribution) AS gap FROM {lists}, by_subgroup(?, own) GROUP BY year"
+    alone = [frame(invented, "FROM inequality_index(?)", groups(year)) for year in (2002, 2003)]
+    found = frame(invented, f"{slopes} ORDER BY year").estimate
+    assert list(found) == approx([rows.estimate[0] for rows in alone])
+    alone = [by_subgroup(invented, groups(2000), groups(year)) for year in (2002, 2003)]
+    found = frame(invented, f"{gaps} ORDER BY year", groups(2000)).gap
+    assert list(found) == approx([rows.contribution.sum() for rows in alone])
+
+
+def test_from_an_age_that_all_have_the_gap_has_its_error(invented):
+    pair = ["LATE/2000/male", "X/a/2000/male"]
+    rows = by_subgroup(invented, pair[:1], pair[1:], ", from_age := 30")
+    whole = frame(invented, "FROM contribution_interval(?, ?, from_age := 30)", *pair).iloc[-1]
+    assert rows.contribution.sum() == approx(whole.contribution)
+    assert rows.gap_se[0] == approx(whole.se, rel=0.01)

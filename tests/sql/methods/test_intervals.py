@@ -35,6 +35,12 @@ def invented(build_file):
         by_cause = grouped(single, [0, 15, 65]).drop(columns="exposure")
         tables.append(by_cause.assign(cause="a", deaths=by_cause.deaths / 4))
         tables.append(counts(AGES, area="SAME", sex=sex))
+        whole = counts(AGES, 20, area="HIDDEN", sex=sex)
+        cause = whole.drop(columns="exposure").assign(cause="a", deaths=whole.deaths / 2)
+        tables += [
+            whole.assign(exposure=200_000.0),
+            cause.assign(deaths=cause.deaths.mask(AGES == 5)),
+        ]
     tables.append(table(AGES, "RATES", mx=plausible_rates(AGES)))
     with pydemo.connect(build_file(*tables), read_only=True) as con:
         yield con
@@ -107,6 +113,14 @@ def test_on_unlike_grids_the_whole_is_the_gap_with_its_error(invented, options):
     assert whole.se == approx(gap.se, rel=0.01)  # Chiang's variance is binomial, and this Poisson
 
 
+def test_a_cause_that_lacks_an_age_is_flagged(invented):
+    call = "FROM contribution_interval(?, ?, [0, 65], causes := true) WHERE unreliable IS NOT NULL"
+    rows = frame(invented, call, *labels("HIDDEN")).fillna({"age": -1})
+    assert set(zip(rows.age, rows.cause, strict=True)) == {
+        (age, cause) for age in (0, -1) for cause in ("a", "(remainder)")
+    }
+
+
 def test_equal_rates_have_no_contribution_but_an_error(invented):
     rows = frame(invented, "FROM contribution_interval WHERE area = 'SAME' AND age > 1")
     assert rows.contribution.abs().max() < 1e-9 < rows.se.min()
@@ -170,3 +184,27 @@ def test_limits_that_are_not_flagged_cover(con, scales):
     assert -1 in usual.index
     assert len(usual) >= 4
     assert [rows.covers.mean(), *usual] == approx([0.95] * (1 + len(usual)), abs=0.02)
+
+
+def test_limits_by_cause_and_age_band_cover(con):
+    draws, mean = 1000, 3 * DEATHS
+    deaths = np.r_[[mean], np.random.default_rng(5).poisson(mean, (draws, *mean.shape))]
+    keys = {
+        "area": np.arange(draws + 1).astype(str),
+        "sex": SEXES,
+        "cause": ["a", "b"],
+        "age": AGES,
+    }
+    cells = pd.MultiIndex.from_product(keys.values(), names=keys).to_frame(index=False)
+    con.register("drawn", cells.assign(year=2000, deaths=deaths.ravel()))
+    con.execute("""INSERT INTO input.deaths BY NAME FROM drawn;
+        INSERT INTO input.exposure BY NAME SELECT area, year, sex, age, 120000 AS exposure
+        FROM drawn WHERE cause = 'a'""")
+    rows = frame(
+        con,
+        """SELECT area, own.* FROM comparison AS pair,
+            contribution_interval(pair.base, pair.other, [15, 45, 65], causes := true) AS own""",
+    ).fillna({"age": -1, "cause": "all"})
+    rows = rows.merge(rows[rows.area == "0"], on=["age", "cause"], suffixes=["", "_true"])
+    covers = rows.contribution_true.between(rows.lower, rows.upper)[rows.unreliable.isna()]
+    assert list(covers.groupby([rows.age, rows.cause]).mean()) == approx([0.95] * 15, abs=0.02)

@@ -55,6 +55,8 @@ def invented(build_file):
 def test_causes_add_up_on_their_own_ages(invented):
     rows = frame(invented, "FROM years_of_life_lost('X/2000/male', causes := true)")
     rows = rows.fillna({"age": -1, "cause": "all"})
+    guessed = rows.unreliable.fillna("").str.contains("within a wide group are a guess")
+    assert list(guessed) == list(rows.cause != "all")
     for column in ("years_lost", "standardised_rate"):
         cells = rows.pivot_table(column, "age", "cause")
         assert list(cells["a"] + cells["(remainder)"]) == approx(list(cells["all"]))
@@ -68,7 +70,7 @@ def test_causes_add_up_on_their_own_ages(invented):
         ("'HOLE/2000/male'", "has a missing value"),
         ("'X/2000/male', 73", "no age group that ends at 73"),
         ("'X/2000/male', 100", "no age group that ends at 100"),
-        ("'X/2000/male', 65, causes := true", r"among \[15, 45, 75\]"),
+        ("'X/2000/male', 65, causes := true", r"of causes that ends at 65.* \[15, 45, 75\]"),
         ("'X/2000/male', 'OLD/2000/male'", "the reference table only at 60"),
         ("'X/2000/male', 'HOLE/2000/male'", "HOLE/2000/male has no value"),
         ("'X/2000/male', 'GBD'", "no stratum 'GBD'"),
