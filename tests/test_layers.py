@@ -11,7 +11,7 @@ from pydemo.database import definitions, resources
 PACKAGE = Path(pydemo.__file__).parent
 
 METHODS = "life_table gap causes health rates das_gupta heaping population cohorts ageing"
-METHODS += " graduation dea intervals history groups"
+METHODS += " graduation dea intervals history groups lexis trend"
 SQL_LAYERS = [
     *("base", "formulas", "strata", "pairs"),
     *(f"methods/{name}" for name in METHODS.split()),

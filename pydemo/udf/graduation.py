@@ -1,28 +1,27 @@
 """The functions behind graduate, kannisto_closure and split_ages. Their macros check the input."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from pydemo.udf import Function
+from pydemo.udf.arrays import FLOATS, as_structs, lists, sql_type
 
 if TYPE_CHECKING:
     from pydemo.solvers.graduation.closing import Closure
     from pydemo.solvers.graduation.fitting import Fit
     from pydemo.solvers.graduation.likelihood import Floats, Observed
 
-_Fields = dict[str, tuple[pa.DataType, str]]
-
 _PARAMETER = pa.struct({"parameter": pa.string(), "estimate": pa.float64(), "se": pa.float64()})
 _FIT = {
     "groups": (pa.int32(), "INTEGER"),
     "note": (pa.string(), "VARCHAR"),
     "converged": (pa.bool_(), "BOOLEAN"),
-    "fitted": (pa.list_(pa.float64()), "DOUBLE[]"),
-    "residuals": (pa.list_(pa.float64()), "DOUBLE[]"),
+    "fitted": FLOATS,
+    "residuals": FLOATS,
     "parameters": (pa.list_(_PARAMETER), "STRUCT(parameter VARCHAR, estimate DOUBLE, se DOUBLE)[]"),
     "degrees": (pa.float64(), "DOUBLE"),
     "deviance": (pa.float64(), "DOUBLE"),
@@ -31,7 +30,7 @@ _FIT = {
 _CLOSURE = {
     "converged": (pa.bool_(), "BOOLEAN"),
     "note": (pa.string(), "VARCHAR"),
-    "rates": (pa.list_(pa.float64()), "DOUBLE[]"),
+    "rates": FLOATS,
     "open_rate": (pa.float64(), "DOUBLE"),
 }
 
@@ -48,9 +47,9 @@ def fit(
 
     penalties = penalty.to_numpy()
     fits: dict[int, Fit] = {}
-    for name, rows, data in _batches(law, _lists(midpoints), deaths_or_rates, exposure):
+    for name, rows, data in _batches(law, lists(midpoints), deaths_or_rates, exposure):
         fits.update(zip(rows, fit_schedules(name, data, penalties[rows]), strict=True))
-    return _as_structs(fits, _FIT)
+    return as_structs(fits, _FIT)
 
 
 def close(
@@ -63,14 +62,14 @@ def close(
     """The last of the groups is open, and is left out of the fit if its value is NULL."""
     from pydemo.solvers.graduation.closing import close_schedules
 
-    bounds, last_ages = _lists(ages), last_age.to_numpy()
+    bounds, last_ages = lists(ages), last_age.to_numpy()
     midpoints = [np.append((own[:-1] + own[1:]) / 2, own[-1] + 5) for own in bounds]
     closures: dict[int, Closure] = {}
     for name, rows, data in _batches(law, midpoints, deaths_or_rates, exposure):
         starts = np.array([bounds[row] for row in rows])
         closed = close_schedules(name, data, starts, last_ages[rows])
         closures.update(zip(rows, closed, strict=True))
-    return _as_structs(closures, _CLOSURE)
+    return as_structs(closures, _CLOSURE)
 
 
 def _batches(
@@ -82,7 +81,7 @@ def _batches(
     """Rows that are alike in law and shape, to be fitted together."""
     from pydemo.solvers.graduation.likelihood import Observed
 
-    values, at_risk = _lists(deaths_or_rates), _lists(exposure)
+    values, at_risk = lists(deaths_or_rates), lists(exposure)
     batches = defaultdict(list)
     for row, name in enumerate(law.to_pylist()):
         batches[name, len(midpoints[row]), len(at_risk[row]) > 0].append(row)
@@ -94,16 +93,6 @@ def _batches(
         yield name, rows, Observed(ages, np.where(weights > 0, deaths, 0), weights, counted)
 
 
-def _as_structs(results: Mapping[int, object], fields: _Fields) -> pa.StructArray:
-    row_type = pa.struct({name: kind for name, (kind, _) in fields.items()})
-    # from_pandas turns nan into NULL.
-    return pa.array([vars(results[row]) for row in range(len(results))], row_type, from_pandas=True)
-
-
-def _sql_type(fields: _Fields) -> str:
-    return f"STRUCT({', '.join(f'{name} {kind}' for name, (_, kind) in fields.items())})"
-
-
 def split(
     ages: pa.ChunkedArray,
     totals: pa.ChunkedArray,
@@ -112,7 +101,7 @@ def split(
 ) -> pa.ListArray:
     from pydemo.solvers.graduation.splitting import split_counts
 
-    rows = zip(_lists(ages), _lists(totals), are_deaths.to_pylist(), _lists(exposure), strict=True)
+    rows = zip(lists(ages), lists(totals), are_deaths.to_pylist(), lists(exposure), strict=True)
     singles = [
         split_counts(grid.astype(np.intp), counts, deaths, at_risk if len(at_risk) else None)
         for grid, counts, deaths, at_risk in rows
@@ -120,17 +109,10 @@ def split(
     return pa.array(singles, pa.list_(pa.float64()), from_pandas=True)
 
 
-def _lists(column: pa.ChunkedArray) -> "list[Floats]":
-    """A NULL list is empty, and a NULL item is nan."""
-    lists = column.combine_chunks()
-    ends = lists.value_lengths().fill_null(0).to_numpy().cumsum()
-    return np.split(lists.flatten().to_numpy(zero_copy_only=False), ends[:-1])
-
-
 _FITTED_TO = ["VARCHAR", "DOUBLE[]", "DOUBLE[]", "DOUBLE[]", "DOUBLE"]
 
 FUNCTIONS = [
-    Function("pydemo_fit", fit, _FITTED_TO, _sql_type(_FIT)),
-    Function("pydemo_close", close, _FITTED_TO, _sql_type(_CLOSURE)),
+    Function("pydemo_fit", fit, _FITTED_TO, sql_type(_FIT)),
+    Function("pydemo_close", close, _FITTED_TO, sql_type(_CLOSURE)),
     Function("pydemo_split", split, ["DOUBLE[]", "DOUBLE[]", "BOOLEAN", "DOUBLE[]"], "DOUBLE[]"),
 ]

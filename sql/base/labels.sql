@@ -5,6 +5,11 @@ concat(in_dataset || ':', of_area, '/' || of_subgroup);
 CREATE MACRO internal.stratum_label(of_place, first_year, last_year, of_sex) AS
 concat(of_place, '/', first_year, '-' || nullif(last_year, first_year), '/', of_sex);
 
+-- A cohort is a stratum of the subgroup `born`, as in DNK/born/1905/male, whose year is that of
+-- birth. It is a place of its own, so no view pairs it with a period.
+CREATE MACRO internal.is_cohort(of_subgroup) AS
+coalesce(ends_with('/' || of_subgroup, '/born'), FALSE);
+
 -- A user's argument as text. CREATE MACRO binds the body, which is slow, and refuses a parameter
 -- named like any column on the way, such as `measure`. It stops at a list of unknown type.
 CREATE MACRO internal.as_label(given) AS [given][1]::VARCHAR;
@@ -37,6 +42,10 @@ label || ' is the label of two different places. Take the / or : out of the name
 
 -- Whether two strata, as structs of their labels' fields, can count the same person in one year.
 CREATE MACRO internal.share_people(one, two) AS
-one.area = two.area AND one.year <= two.year_to AND two.year <= one.year_to
-AND (one.sex = two.sex OR 'total' IN (one.sex, two.sex))
-AND coalesce(one.subgroup = two.subgroup, TRUE);
+one.area = two.area AND (one.sex = two.sex OR 'total' IN (one.sex, two.sex)) AND (
+    internal.is_cohort(one.subgroup) <> internal.is_cohort(two.subgroup)
+    OR (
+        one.year <= two.year_to AND two.year <= one.year_to
+        AND coalesce(one.subgroup = two.subgroup, TRUE)
+    )
+);

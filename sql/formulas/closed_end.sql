@@ -1,10 +1,12 @@
 -- A population of some ages only, such as workers aged 20-64, has nothing in its open group.
 
 -- The exact age at which it ends, given that; a group that is written as open, and has no
--- value, is a hole instead. All ages up to 85 or more have rather lost a row.
-CREATE MACRO internal.closed_end(age_list, is_open_group_absent) AS
+-- value, is a hole instead. All ages up to 85 or more have rather lost a row, but a cohort ends
+-- wherever it has got to.
+CREATE MACRO internal.closed_end(age_list, is_open_group_absent, of_cohort := FALSE) AS
 if(
-    is_open_group_absent AND len(age_list) > 1 AND age_list[-1] <= if(age_list[1] < 15, 80, 95),
+    is_open_group_absent AND len(age_list) > 1
+    AND (of_cohort OR age_list[-1] <= if(age_list[1] < 15, 80, 95)),
     age_list[-1],
     NULL
 );
@@ -44,9 +46,13 @@ format(
 );
 
 -- The sentence after the stratum's label.
-CREATE MACRO internal.closed_message(first_age, end_age) AS
+CREATE MACRO internal.closed_message(first_age, end_age, of_cohort) AS
 format(
     'covers only ages {}-{}, so it has death rates and results up to to_age := {}, but no whole '
-    || 'life table. If older ages are lost, add them and load again with --replace.',
+    || 'life table. ' || if(
+        of_cohort,
+        'The cohort is unfinished; `pydemo keep --method cohorts --forecast` can complete one.',
+        'If older ages are lost, add them and load again with --replace.'
+    ),
     first_age, end_age - 1, end_age
 );

@@ -52,7 +52,7 @@ SELECT
         basis = 'counts',
         coalesce(deaths[-1], exposure[-1]) IS NULL,
         basis = 'mx' AND coalesce(published[len(ages)], given_ax[-1]) IS NULL
-    )) AS closed_at,
+    ), of_cohort := internal.is_cohort(subgroup)) AS closed_at,
     {
         'basis': basis,
         'has_counts': has_counts,

@@ -95,7 +95,10 @@ judged AS (
                     internal.coarse_message(grid_error, worst.age, worst.n)
                 )]
             WHEN is_closed
-                THEN [(closed_at, 'closed_last_group', internal.closed_message(ages[1], closed_at))]
+                THEN [(
+                    closed_at, 'closed_last_group',
+                    internal.closed_message(ages[1], closed_at, internal.is_cohort(subgroup))
+                )]
         END::STRUCT(age INTEGER, kind VARCHAR, message VARCHAR)[] AS obstacles
     FROM ordered
 )

@@ -37,14 +37,6 @@ CREATE VIEW internal.cohort_series AS
 SELECT * FROM internal.series
 WHERE measure IN ('population_jan1', 'deaths', 'births');
 
--- A relation's rows for one place. As in internal.named, the filter holds the argument itself.
-CREATE MACRO internal.at_place(place_relation, of_place) AS TABLE
-SELECT COLUMNS('^pydemo_(.*)') AS "\1" -- noqa: AL03, RF05
-FROM (SELECT COLUMNS(*) AS "pydemo_\0" FROM query_table(place_relation)) -- noqa: RF05
-WHERE
-    pydemo_place = internal.as_label(of_place)
-    AND list_contains(internal.areas_in([internal.as_label(of_place) || '//']), pydemo_area);
-
 CREATE MACRO internal.series_at(of_place) AS TABLE
 WITH every_series AS (SELECT * FROM internal.cohort_series)
 
@@ -100,11 +92,7 @@ WHERE
         WHEN asked_open_age % 5 <> 0 OR asked_open_age NOT BETWEEN 10 AND 130
             THEN error(printf('open_age is %g. Give a multiple of 5, such as 90.', asked_open_age))
         WHEN place IS NOT NULL THEN TRUE
-        ELSE error(concat(
-            'There is no place ''', asked_place, '''. A place reads [dataset:]area[/subgroup]; ',
-            '`pydemo list` and the view stratum show what is loaded.',
-            internal.nearest_labels(if(place IS NULL, asked_place, NULL), is_place := TRUE)
-        ))
+        ELSE error(internal.no_such_place(if(place IS NULL, asked_place, NULL)))
     END
 QUALIFY if(count(*) OVER (ORDER BY place) = 1, TRUE, error(internal.shared_label(place)));
 

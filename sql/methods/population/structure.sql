@@ -22,7 +22,7 @@ WITH preferred AS (
         *,
         if(measure = 'exposure', year_to - year + 1, 1) AS year_count
     FROM query_table(series_relation)
-    WHERE measure IN internal.population_measures()
+    WHERE measure IN internal.population_measures() AND NOT internal.is_cohort(subgroup)
     QUALIFY row_number() OVER (
         PARTITION BY area, stratum
         ORDER BY

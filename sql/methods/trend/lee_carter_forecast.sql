@@ -1,0 +1,144 @@
+-- Mortality carried forward: k as a random walk with drift (Lee and Carter 1992).
+
+-- A model that can be forecast from, with its `start_rates`, or an error.
+CREATE TEMP MACRO pydemo_trend_start(option_relation, of_place) AS TABLE
+SELECT
+    * EXCLUDE (deaths, exposure),
+    deaths[-group_count:] AS start_deaths,
+    if(
+        asked_jump_off = 'fit',
+        list_transform(list_zip(a, b), lambda two: exp(two[1] + two[2] * k[-1])),
+        list_transform(list_zip(start_deaths, exposure[-group_count:]), lambda two: two[1] / two[2])
+    ) AS start_rates,
+    if(asked_jump_off = 'actual', ages[list_position(exposure[-group_count:], 0)], NULL)
+        AS empty_age,
+    internal.number_runs(list_filter(ages, lambda bound, i: start_rates[i] = 0)) AS zero_ages
+FROM pydemo_trend_model(option_relation, of_place)
+WHERE CASE
+    WHEN NOT converged
+        THEN error(format('{} ({}), {}-{}: {}', place, asked_sex, first_year, last_year, note))
+    WHEN empty_age IS NOT NULL
+        THEN error(format(
+            '{} has no exposure at age {} in {} to jump off from. Give jump_off := ''fit''.',
+            place, empty_age, last_year
+        ))
+    ELSE TRUE
+END;
+
+-- Adds to models with a later `year` the change in k, its `margin`, and the rates of three `paths`:
+-- the expected one, and those at the lower and upper limit of k.
+CREATE TEMP MACRO pydemo_trend_paths(year_relation) AS TABLE
+SELECT
+    *,
+    year - last_year AS ahead,
+    ahead * drift AS k_change,
+    asked_z * sigma * sqrt(ahead + ahead * ahead / (year_count - 1)) AS margin,
+    list_transform([k_change, k_change - margin, k_change + margin], lambda change: (
+        pydemo_trend_rates(start_rates, b, change, ages)
+    )) AS paths,
+    nullif(concat_ws(
+        '; ',
+        doubt,
+        if(ahead > year_count, format('further ahead than the {} years fitted', year_count), NULL),
+        format('no deaths at age {} in {}, and so none in the forecast', zero_ages, last_year)
+    ), '') AS forecast_doubt
+FROM query_table(year_relation);
+
+-- Adds the life `tables` of each row's `paths`, as structs of lists.
+CREATE TEMP MACRO pydemo_with_tables(path_relation) AS TABLE
+WITH schedules AS (
+    SELECT
+        area,
+        asked_sex AS sex,
+        ages,
+        asked_a0,
+        NULL::DOUBLE[] AS given_ax,
+        { 'year': year, 'path': generate_subscripts(paths, 1) } AS schedule_id,
+        unnest(paths) AS rates
+    FROM query_table(path_relation)
+),
+
+by_year AS (
+    SELECT
+        schedule_id.year,
+        list(struct_pack(ages, mx, qx, ax, lx, Tx, table_fault) ORDER BY schedule_id.path) AS tables
+    FROM internal.tables_of_rates('schedules')
+    GROUP BY schedule_id.year
+)
+
+SELECT * FROM query_table(path_relation)
+INNER JOIN by_year USING (year)
+WHERE internal.unless_refused(format(
+    'The forecast of {} for {} {} Choose an earlier year, a lower open_age or jump_off := ''fit''.',
+    place, year, regexp_extract(tables[1].table_fault, '^[^.]*\.')
+));
+
+CREATE TEMP MACRO pydemo_forecast(option_relation, of_place, until_year) AS TABLE
+WITH years AS (
+    SELECT
+        * EXCLUDE (later),
+        unnest(range(last_year + 1, coalesce(until::INTEGER, last_year + 30) + 1))::INTEGER AS year
+    FROM (SELECT until_year::DOUBLE AS until)
+    CROSS JOIN pydemo_trend_start(option_relation, of_place)
+    WHERE if(until IS NULL OR until - last_year IN range(1, 201), TRUE, error(format(
+        'last_year is {:g}. Give a year from {} to {}.', until, last_year + 1, last_year + 200
+    )))
+),
+
+paths AS (SELECT * FROM pydemo_trend_paths('years'))
+
+SELECT * FROM pydemo_with_tables('paths');
+
+CREATE TEMP MACRO lee_carter_forecast(
+    place, sex, from_year, to_year, fit := 'poisson', jump_off := 'fit', level := 0.95,
+    last_year := NULL, from_age := NULL, to_age := NULL, open_age := NULL, fit_groups := NULL,
+    a0 := 'andreev-kingkade'
+) AS TABLE
+WITH options AS (
+    SELECT * FROM internal.trend_options(
+        place, sex, from_year, to_year, fit, from_age, to_age, open_age, fit_groups, a0,
+        start := jump_off, coverage := level
+    )
+),
+
+ages_ahead AS (
+    SELECT
+        *,
+        unnest(range(1, group_count + 1)) AS i
+    FROM pydemo_forecast('options', place, last_year)
+),
+
+by_age AS (
+    SELECT
+        *,
+        list_transform(paths, lambda rates: rates[i]) AS rates_at,
+        list_transform(tables, lambda one: one.Tx[i] / one.lx[i]) AS ex_at
+    FROM ages_ahead
+)
+
+SELECT
+    asked_place AS place,
+    asked_sex AS sex,
+    asked_fit AS fit,
+    asked_jump_off AS jump_off,
+    year,
+    ages[i] AS age,
+    ages[i + 1] - ages[i] AS n,
+    rates_at[1] AS mx,
+    list_min(rates_at) AS mx_lower,
+    list_max(rates_at) AS mx_upper,
+    ex_at[1] AS ex,
+    if(list_count(ex_at) = 3, list_min(ex_at), NULL) AS ex_lower,
+    if(list_count(ex_at) = 3, list_max(ex_at), NULL) AS ex_upper,
+    k[-1] + k_change AS k,
+    by_age.k[-1] + k_change - margin AS k_lower,
+    by_age.k[-1] + k_change + margin AS k_upper,
+    forecast_doubt AS unreliable
+FROM by_age
+ORDER BY year, i;
+
+COMMENT ON MACRO TABLE lee_carter_forecast IS
+'Death rates and life expectancy for each year after to_year up to last_year, 30 years on by default.
+jump_off: start from the fit or from the actual rates of to_year. The limits cover the walk of k and
+the error of its drift. The other options are those of lee_carter.
+Example: FROM lee_carter_forecast(''DNK'', ''female'', 1974, 2012, last_year := 2030) WHERE age = 0';
