@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pydemo.database.connection import connect
     from pydemo.database.engine import create_engine
     from pydemo.kept import refresh
+    from pydemo.kept.mortality import keep_cohorts, keep_forecast
     from pydemo.kept.projections import keep_projection
     from pydemo.kept.schedules import keep_schedule
     from pydemo.kept.studies import drop_dea, keep_dea
@@ -25,7 +26,9 @@ __all__ = [
     "create_engine",
     "das_gupta",
     "drop_dea",
+    "keep_cohorts",
     "keep_dea",
+    "keep_forecast",
     "keep_projection",
     "keep_schedule",
     "load",
@@ -42,6 +45,7 @@ _IMPORTED_ON_USE = {
     **dict.fromkeys(["load", "remove"], "loading"),
     **dict.fromkeys(["chart", "report"], "reporting.api"),
     **dict.fromkeys(["drop_dea", "keep_dea"], "kept.studies"),
+    **dict.fromkeys(["keep_cohorts", "keep_forecast"], "kept.mortality"),
     "keep_projection": "kept.projections",
     "keep_schedule": "kept.schedules",
     "refresh": "kept",

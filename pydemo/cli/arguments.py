@@ -49,10 +49,17 @@ Reference = Annotated[
         metavar="AGE|LABEL", help="Years of life lost: before this age, or against this life table."
     ),
 ]
+Fit = Annotated[str | None, typer.Option(help="Trend: poisson (the default), none, dt or e0.")]
+JumpOff = Annotated[
+    str | None, typer.Option(help="Trend: start from the fit (the default) or the actual rates.")
+]
+FitGroups = Annotated[
+    str | None, typer.Option(metavar="0,15,65", help="Trend: lower bounds of the groups to fit.")
+]
 
 
-def age_bounds(text: str | None) -> list[int] | None:
+def age_bounds(text: str | None, flag: str = "--age-groups") -> list[int] | None:
     try:
         return None if text is None else [int(bound) for bound in text.split(",")]
     except ValueError:
-        raise Error(f"--age-groups {text}: give lower bounds with commas, as in 0,15,65.") from None
+        raise Error(f"{flag} {text}: give lower bounds with commas, as in 0,15,65.") from None

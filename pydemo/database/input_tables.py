@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from pydemo.database import resources
 from pydemo.database.sqltools import Connection, quoted, registered, run, temporary_table
@@ -24,6 +25,11 @@ def insert_rows(con: Connection, measure: str, rows: Any) -> None:
     """`rows` is an Arrow table with the columns of the measure's table."""
     with registered(con, "pydemo_rows", rows):
         run(con, f"INSERT INTO input.{quoted(table_of(measure))} BY NAME FROM pydemo_rows")
+
+
+def insert_frame(con: Connection, measure: str, rows: Any) -> None:
+    """The same for a DataFrame, whose nan is NULL."""
+    insert_rows(con, measure, pa.Table.from_pandas(rows, preserve_index=False))
 
 
 def delete_rows(con: Connection, query: str, parameters: object = None) -> None:

@@ -6,10 +6,10 @@ from pydemo.database.cache import refresh_cache_if_possible
 from pydemo.database.engine import any_connection
 from pydemo.database.sqltools import Connection, run, statement
 from pydemo.errors import Error
-from pydemo.kept import projections, results, schedules, studies
+from pydemo.kept import places, results, schedules, studies
 
-# A kind comes after those that it may read: a study's source can be a view of kept life tables.
-KINDS: list[results.Kind[Any]] = [projections.KIND, schedules.KIND, studies.KIND]
+# Places and schedules can be made from each other, so they take turns until both are current.
+_MOST_TURNS = 8
 
 
 @any_connection()
@@ -20,12 +20,23 @@ def refresh(con: Connection, study: str | None = None, *, force: bool = False) -
     not stop the others; the error at the end names it. The cache is brought up to date too.
     """
     refresh_cache_if_possible(con)
-    refreshed, failures = [], []
-    for kind in KINDS if study is None else [studies.KIND]:
-        chosen = kind.kept(con) if study is None else [studies.named(con, study)]
-        done, errors = results.refresh(con, kind, chosen, force)
-        refreshed += done
-        failures += errors
+    refreshed: list[str] = []
+    errors: dict[results.Kind[Any], list[str]] = {}
+
+    def take_turn(kind: results.Kind[Any], chosen: list[results.Result[Any]]) -> bool:
+        done, errors[kind] = results.refresh(con, kind, chosen, force and kind not in errors)
+        refreshed.extend(name for name in done if name not in refreshed)
+        return bool(done)
+
+    for turn in range(_MOST_TURNS if study is None else 0):
+        kind: results.Kind[Any] = schedules.KIND if turn % 2 else places.KIND
+        if not take_turn(kind, kind.kept(con)) and turn > 0:
+            break
+    # A study's source can be a view of either.
+    take_turn(
+        studies.KIND, studies.KIND.kept(con) if study is None else [studies.named(con, study)]
+    )
+    failures = [error for own in errors.values() for error in own]
     if failures:
         raise Error("\n".join([*(f"Refreshed '{name}'." for name in refreshed), *failures]))
     return refreshed

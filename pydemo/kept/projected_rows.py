@@ -5,15 +5,15 @@ Deaths are stored as Lexis triangles, since only those give each cohort's flows 
 
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from pydemo.database.input_tables import insert_rows, table_of
+from pydemo.database.input_tables import insert_frame, table_of
 from pydemo.database.sqltools import Connection, run, statement
 from pydemo.errors import Error
+from pydemo.kept.places import Recipe
+from pydemo.kept.projections import OPTIONS
 from pydemo.solvers.graduation.likelihood import Floats
 from pydemo.solvers.graduation.splitting import split_counts
 from pydemo.solvers.single_years import STEP, Step, spread
@@ -26,8 +26,10 @@ _OPEN = 999
 _OLD_ENOUGH = 95
 
 
-def store(con: Connection, projected: pd.DataFrame, dataset: str, options: dict[str, Any]) -> None:
-    """`projected` has the rows of internal.projection for one place, with those options."""
+def store(con: Connection, source: str, recipe: Recipe) -> None:
+    options = dict.fromkeys(OPTIONS) | recipe.given
+    request = {"source": source, "from_year": recipe.from_year, "to_year": recipe.to_year}
+    projected = run(con, statement("kept/projection"), **request | options).df()
     _refuse_negative(projected)
     if options["mortality_scale"] is not None and projected.age.max() < _OLD_ENOUGH:
         warnings.warn(
@@ -39,9 +41,9 @@ def store(con: Connection, projected: pd.DataFrame, dataset: str, options: dict[
     [(place, area, subgroup, start, end)] = (
         projected[["place", "area", "subgroup", "from_year", "to_year"]].head(1).to_numpy().tolist()
     )
-    source = {"place": place, "area": area, "since": 2 * start - end, "until": start}
-    history = run(con, statement("kept/history_rows"), **source).df()
-    starts = {sex: series for sex, *series in run(con, _START, **source).fetchall()}
+    span = {"place": place, "area": area, "since": 2 * start - end, "until": start}
+    history = run(con, statement("kept/history_rows"), **span).df()
+    starts = {sex: series for sex, *series in run(con, _START, **span).fetchall()}
     sexes = {sex: projected[projected.sex == sex] for sex in projected.sex.unique()}
     has_births = projected.age.min() == 0 and options["births"] is not False
     women = sexes.get("female", sexes.get("total")) if has_births else None
@@ -60,7 +62,7 @@ def store(con: Connection, projected: pd.DataFrame, dataset: str, options: dict[
         history = history[history.sex.isin(list(sexes)) | (history.measure == "births")]
 
     rows = pd.concat([history, future], ignore_index=True).astype(_WHOLE_NUMBERS)
-    rows = rows.assign(dataset=dataset, area=area, subgroup=subgroup)
+    rows = rows.assign(dataset=recipe.dataset, area=area, subgroup=subgroup)
     for measure, own in rows.groupby("measure"):
         _insert(con, str(measure), own.drop(columns="measure"))
 
@@ -143,4 +145,4 @@ def _insert(con: Connection, measure: str, rows: pd.DataFrame) -> None:
         rows = rows.drop(columns=["cause", "cohort"])
     if measure == "population_jan1":
         rows = rows.assign(kind="jan1")
-    insert_rows(con, measure, pa.Table.from_pandas(rows, preserve_index=False))
+    insert_frame(con, measure, rows)

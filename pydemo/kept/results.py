@@ -16,16 +16,21 @@ Recipe = TypeVar("Recipe", bound=Hashable)
 
 @dataclass(frozen=True)
 class Result(Generic[Recipe]):
-    """A result that is kept, or is to be. `source` may name another of its kind."""
+    """A result that is kept, or is to be. `source` and `lender` may name others of its kind."""
 
     name: str
     recipe: Recipe
     source: str | None = None
     is_stale: Callable[[], bool] = lambda: True  # asked late, as a refresh may change the answer
+    lender: str | None = None
+
+    @property
+    def parents(self) -> list[str]:
+        return [name for name in (self.source, self.lender) if name is not None]
 
 
 class Kind(ABC, Generic[Recipe]):
-    """What differs between kinds of results. Each is listed in pydemo.kept.KINDS."""
+    """What differs between kinds of results. pydemo.refresh takes each in turn."""
 
     title = "{}"  # a result's name in a message
     replacing = "Pass replace=True"
@@ -53,10 +58,7 @@ def keep(con: Connection, kind: Kind[Recipe], wanted: list[Result[Recipe]], repl
     due = []
     for result in wanted:
         title, earlier = kind.title.format(result.name), kept.get(kind.key(result.name))
-        ancestor = result.source
-        while ancestor != result.name and ancestor in kept:
-            ancestor = kept[ancestor].source
-        if ancestor == result.name:
+        if result.name in _ancestors(result, kept):
             raise Error(f"{title} would be made from itself. Choose another name.")
         differs = earlier and (earlier.source, earlier.recipe) != (result.source, result.recipe)
         if earlier and differs and not replace:
@@ -72,6 +74,11 @@ def keep(con: Connection, kind: Kind[Recipe], wanted: list[Result[Recipe]], repl
             kind.write(con, due[0].recipe, due)
 
 
+def _ancestors(result: Result[Recipe], kept: dict[str, Result[Recipe]]) -> set[str]:
+    parents = set(result.parents)
+    return parents.union(*(_ancestors(kept[name], kept) for name in parents & kept.keys()))
+
+
 def refresh(
     con: Connection, kind: Kind[Recipe], results: list[Result[Recipe]], force: bool
 ) -> tuple[list[str], list[str]]:
@@ -79,14 +86,17 @@ def refresh(
     waiting = {result.name: result for result in results}
     done: list[str] = []
     failures: dict[str, str] = {}
-    while ready := [result for result in waiting.values() if result.source not in waiting]:
+    while ready := [result for result in waiting.values() if not waiting.keys() & result.parents]:
         batches = defaultdict(list)
         for result in ready:
             batches[result.recipe].append(waiting.pop(result.name))
         for batch in batches.values():
             due = [result for result in batch if force or result.is_stale()]
             failures |= {
-                r.name: f"It is made from {r.source}." for r in due if r.source in failures
+                r.name: f"It is made from {name}."
+                for r in due
+                for name in r.parents
+                if name in failures
             }
             if due := [result for result in due if result.name not in failures]:
                 require_writable(con)

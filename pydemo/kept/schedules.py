@@ -21,7 +21,7 @@ class _Method:
     series: str
 
 
-_METHODS = {
+METHODS = {
     "graduate": _Method(
         ("law", "from_age", "to_age", "penalty"),
         "pydemo_fitted_schedule(plan.source, $law, $from_age, $to_age, $penalty)",
@@ -68,7 +68,7 @@ class _Schedules(Kind[_Recipe]):
         return f"by {result.recipe.law or result.recipe.method} from {result.source}"
 
     def write(self, con: Connection, recipe: _Recipe, results: list[Result[_Recipe]]) -> None:
-        method = _METHODS[recipe.method]
+        method = METHODS[recipe.method]
         options = {name: getattr(recipe, name) for name in method.options}
         pairs = "SELECT unnest(?) AS stratum, unnest(?) AS source"
         plan = [[result.name for result in results], [result.source for result in results]]
@@ -126,11 +126,11 @@ def keep_schedule(
 
 
 def _check_recipe(recipe: _Recipe) -> None:
-    if recipe.method not in _METHODS:
-        raise Error(f"There is no method '{recipe.method}'. Choose among {', '.join(_METHODS)}.")
+    if recipe.method not in METHODS:
+        raise Error(f"There is no method '{recipe.method}'. Choose among {', '.join(METHODS)}.")
     if not recipe.dataset:
         raise Error("Name the dataset to keep the result in, such as 'graduated'.")
-    allowed = ("dataset", "method", *_METHODS[recipe.method].options)
+    allowed = ("dataset", "method", *METHODS[recipe.method].options)
     for name, given in asdict(recipe).items():
         if given is not None and name not in allowed:
             raise Error(f"{recipe.method} has no option {name}. Leave it out.")

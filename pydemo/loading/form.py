@@ -10,6 +10,8 @@ from pydemo.loading.sources.sheet import Floats, Integers, Labels, Mask, Sheet
 
 # A publisher's own life expectancy at birth. It is kept for comparison and is no series.
 PUBLISHED_E0 = "e0"
+# The subgroup of cohorts, whose year is that of birth.
+BORN = "born"
 
 
 def extra(title: str) -> str:

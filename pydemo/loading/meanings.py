@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pydemo.errors import Error
-from pydemo.loading.form import Block, Reading
+from pydemo.loading.form import BORN, Block, Reading
 from pydemo.loading.icd import CauseList, codes_of
 from pydemo.loading.labels import (
     ALL_YEARS,
@@ -122,7 +122,8 @@ def interpret(name: str, block: Block, reading: Reading, options: Options) -> Me
                 way = f"--{name}" if len(labels.names) == 1 else f"--recode {name}:=NAME"
                 raise Error(f"Fill it in, or give {way}.")
             if given is not None and renames:
-                meaning = given
+                is_cohort = name == "subgroup" and label == BORN != given.rpartition("/")[2]
+                meaning = f"{given}/{BORN}".lstrip("/") if is_cohort else given
             elif given not in (None, meaning) and not (name == "area" and reading.main_area):
                 raise Error(f"That contradicts --{name} {options.values[name]}; drop the option.")
             if name in _NAMES and meaning:

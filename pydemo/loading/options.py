@@ -18,8 +18,9 @@ FIELDS = (
     *("dataset", "area", "subgroup", "year", "year_to", "sex"),
     *("cause", "cohort", "age", "age_to", "mother_age", "measure"),
 )
+COHORT_FORMAT = "hmd-cohort"
 FORMATS = (
-    *("hmd", "hfd", "hld", "eurostat", "wpp", "wonder", "ons", "nsi"),
+    *("hmd", COHORT_FORMAT, "hfd", "hld", "eurostat", "wpp", "wonder", "ons", "nsi"),
     *("who", "gbd", "statcan", "table"),
 )
 _SINGLE = ("format", "encoding", "decimal", "per", "count", "group_causes", "ages")

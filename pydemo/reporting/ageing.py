@@ -7,9 +7,9 @@ import duckdb
 
 from pydemo.database.sqltools import Connection
 from pydemo.reporting import ageing_sections as sections
+from pydemo.reporting.kept_places import kept_notices
 from pydemo.reporting.names import PEOPLE, place_name
 from pydemo.reporting.page import Report, Section
-from pydemo.reporting.projections import projection_notices
 from pydemo.reporting.table import Table, age_span, query
 from pydemo.reporting.wording import amount, listed
 
@@ -64,7 +64,7 @@ def ageing_report(
     def ask(sql: str, **more: object) -> Table:
         return query(con, sql.format(", ".join(["$place, $start, $end", *named])), values | more)
 
-    cautions = projection_notices(con, place)
+    cautions = kept_notices(con, place)
     try:
         summary = ask(_SUMMARY)
     except duckdb.InvalidInputException as refusal:

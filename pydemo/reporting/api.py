@@ -11,6 +11,7 @@ from pydemo.errors import Error, plain_message
 from pydemo.reporting import ageing as of_ageing
 from pydemo.reporting import gap as of_gap
 from pydemo.reporting import groups as of_groups
+from pydemo.reporting import trend as of_trend
 from pydemo.reporting.figure import Chart
 from pydemo.reporting.label_lists import Labels, both_expanded, is_several
 from pydemo.reporting.page import Report
@@ -26,10 +27,11 @@ def report(
     *,
     ageing: tuple[str, int, int] | None = None,
     study: str | None = None,
+    trend: tuple[str, str, int, int] | None = None,
     age_groups: Sequence[int] | None = None,
     **options: Any,
 ) -> Report:
-    """A page on a gap in life expectancy, on ageing, or on a kept DEA study.
+    """A page on a gap in life expectancy, on ageing, on a trend, or on a kept DEA study.
 
     Give `base` and `other`, or `ageing=(place, from_year, to_year)`, or `study`. `age_groups` has
     the lower bounds of the groups to show. A gap takes `last_age`, as the macro `hristov` does;
@@ -38,17 +40,23 @@ def report(
     contour decomposition, and `reference` the years of life lost. Ageing takes the options of the
     macro `ageing`.
 
+    `trend=(place, sex, from_year, to_year)` sets the later years against those. It takes `fit`,
+    `jump_off` and the ages as `against_trend` does, and the `year` to lead with.
+
     Where `base` and `other` are lists of labels, or patterns with * or {a,b}, the page is on the
     groups' mortality and composition; `ordered=True` adds the indices of inequality, and
     `from_age` and `to_age` limit the ages.
     """
     subjects = [base is not None or other is not None, ageing is not None, study is not None]
+    subjects.append(trend is not None)
     if sum(subjects) != 1 or (base is None) != (other is None):
-        raise Error("A report is on one of these: a base and an other stratum, ageing, or a study.")
+        raise Error(
+            "A report is on one of these: a base and an other stratum, ageing, a study, or a trend."
+        )
     options = {name: _plain(value) for name, value in options.items() if value is not None}
     by_group = any(is_several(con, side) for side in (base, other) if side is not None)
     of_pair = of_groups.OPTIONS if by_group else of_gap.OPTIONS
-    known = of_pair if subjects[0] else of_ageing.OPTIONS if subjects[1] else []
+    known = [of_pair, of_ageing.OPTIONS, [], of_trend.OPTIONS][subjects.index(True)]
     unused = [name for name in options if name not in known]
     if unused or (study is not None and age_groups is not None):
         raise Error(f"This report has no option {(unused or ['age_groups'])[0]}.")
@@ -56,6 +64,10 @@ def report(
     try:
         if study is not None:
             return study_report(con, study)
+        if trend is not None:
+            if isinstance(trend, str) or len(trend) != 4:
+                raise Error("trend is a place, a sex and two years: ('DNK', 'male', 1974, 2007).")
+            return of_trend.trend_report(con, tuple(map(_plain, trend)), bounds, options)
         if ageing is not None:
             if isinstance(ageing, str) or len(ageing) != 3:
                 raise Error("ageing is a place and two years, as in ('DNK', 2003, 2013).")
@@ -88,4 +100,4 @@ def chart(
 
 def _plain(value: Any) -> Any:
     """A NumPy number as Python's own, which DuckDB can bind."""
-    return value.item() if hasattr(value, "item") else value
+    return value.tolist() if hasattr(value, "tolist") else value

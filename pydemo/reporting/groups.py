@@ -9,11 +9,11 @@ from pydemo.reporting import marks
 from pydemo.reporting.by_age import COLUMNS, UNIT
 from pydemo.reporting.causes import MOST_BARS
 from pydemo.reporting.figure import BLUE, ORANGE, VERMILION, Chart
+from pydemo.reporting.kept_places import kept_notices
 from pydemo.reporting.label_lists import as_one
 from pydemo.reporting.marks import Series
 from pydemo.reporting.names import PEOPLE, Name, capitalised, pair_names
 from pydemo.reporting.page import Report, Section
-from pydemo.reporting.projections import projection_notices
 from pydemo.reporting.table import Column, Table, five_year_groups, query, years
 from pydemo.reporting.wording import amount, expectancy_at, interval_text, slope_text, subgroup_text
 
@@ -65,7 +65,7 @@ def groups_report(
         points = [con.execute(_POINTS, [labels, *ends]).fetchall() for labels in lists]
         sections.append(_inequality(ask(_INDICES), points, names))
     places = dict.fromkeys(label.rsplit("/", 2)[0] for label in base + other)
-    cautions = [notice for place in places for notice in projection_notices(con, place)][:2]
+    cautions = [notice for place in places for notice in kept_notices(con, place)][:2]
     cautions += [f"The result is in doubt ({doubt})." for doubt in ages.by("unreliable") if doubt]
     [row] = whole.rows()
     text = (

@@ -63,6 +63,8 @@ def _choices(pattern: str) -> list[str]:
 def _matches(pattern: str, loaded: list[str], ordered: bool) -> list[str]:
     rule = re.compile("([^/:]*)".join(map(re.escape, pattern.split("*"))))
     wild = {label: " ".join(m.groups()) for label in loaded if (m := rule.fullmatch(label))}
+    if "/born/" not in pattern:  # cohorts are no group of a period
+        wild = {k: v for k, v in wild.items() if not k.rsplit("/", 2)[0].endswith("/born")}
     if pattern.endswith("/*"):  # both sexes together are no third group
         wild = {k: v for k, v in wild.items() if not k.endswith("/total")} or wild
     if not wild:

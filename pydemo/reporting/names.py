@@ -1,5 +1,6 @@
 """Populations as people speak of them: "men in BGR, 2003–2005", not BGR/2003-2005/male."""
 
+import re
 from dataclasses import dataclass
 
 from pydemo.database.sqltools import Connection
@@ -31,8 +32,8 @@ def capitalised(text: str) -> str:
 
 
 def place_name(con: Connection, place: str) -> str:
-    for area, *others in con.execute(_PLACE, {"place": place}).fetchall():
-        details = ", ".join(filter(None, others))
+    for area, subgroup, dataset in con.execute(_PLACE, {"place": place}).fetchall():
+        details = ", ".join(filter(None, [re.sub(r"(^|/)born$", "", subgroup or ""), dataset]))
         return f"{area} ({details})" if details else str(area)
     return place
 
@@ -41,15 +42,19 @@ def pair_names(con: Connection, base: str, other: str) -> tuple[Name, Name]:
     """The labels must be known to exist."""
     sides = [label.rsplit("/", 2) for label in (base, other)]
     places = {place: place_name(con, place) for place in {side[0] for side in sides}}
-    if len(set(places.values())) < len(places):
+    if len(set(places.values())) < len({place.removesuffix("/born") for place in places}):
         places = {place: place for place in places}
-    new_place, new_period, new_sex = (one != two for one, two in zip(*sides, strict=True))
+    for side in sides:
+        side[1] = f"born in {side[1]}" if side[0].endswith("/born") else side[1]
+    new_period, new_sex = (sides[0][at] != sides[1][at] for at in (1, 2))
+    new_place = len(set(places.values())) > 1
     names = []
     for place, period, sex in sides:
         people = "people" if sex == "total" and not new_sex else PEOPLE[sex]
         where, when = places[place], period.replace("-", "–")
         full = f"{people} in {where}, {when}"
         setting = ", ".join([where] * new_place + [when] * new_period)
-        short = " in ".join(filter(None, [people * new_sex, setting])) or full
+        joint = " " if setting.startswith("born in") else " in "
+        short = joint.join(filter(None, [people * new_sex, setting])) or full
         names.append(Name(full, short, full if setting else people))
     return names[0], names[1]

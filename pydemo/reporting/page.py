@@ -54,6 +54,7 @@ class Report:
     _summary: Section
     _sections: list[Section]
     _cautions: list[str]
+    _needs_python: bool = False
 
     @property
     def finding(self) -> str:
@@ -95,6 +96,7 @@ class Report:
             cautions=self._cautions,
             drawings=drawings,
             version=VERSION,
+            needs_python=self._needs_python,
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pydemo.database.sqltools import Connection, scalar
+from pydemo.reporting.kept_places import is_foreseen, kept_notices
 from pydemo.reporting.names import Name, pair_names
-from pydemo.reporting.projections import projected_from, projection_notices
 from pydemo.reporting.table import Table, query
 
 # A problem that both sides have is told once.
@@ -42,16 +42,11 @@ class Pair:
 
     @cached_property
     def projections(self) -> list[str]:
-        """A notice for each place of a side that lies in a projection's years."""
+        """A notice for each place of a side that is projected or forecast, and not observed."""
         sides = [label.rsplit("/", 2) for label in (self.base, self.other)]
         sides = [side for side in sides if len(side) == 3 and side[1][-1:].isdigit()]
-        places = [
-            place
-            for place, period, _ in sides
-            if (year := projected_from(self.con, place)) is not None
-            and int(period.rpartition("-")[2]) >= year
-        ]
-        return [text for one in dict.fromkeys(places) for text in projection_notices(self.con, one)]
+        places = [side[0] for side in sides if is_foreseen(self.con, *side)]
+        return [text for one in dict.fromkeys(places) for text in kept_notices(self.con, one)]
 
     def problems(self) -> Table:
         return self.query(_PROBLEMS)

@@ -113,3 +113,13 @@ def slope_text(slopes: list[dict[str, Any]], base: str, other: str) -> str:
         return f"{text}."
     reach = NormalDist().inv_cdf(0.975) * math.hypot(first["se"], second["se"])
     return f"{text} (95% interval {amount(change - reach)} to {amount(change + reach)})."
+
+
+def trend_variant(fit: str, jump_off: str) -> str:
+    fitted = {
+        "poisson": "Poisson fit",
+        "none": "least-squares fit",
+        "dt": "fit matched to deaths",
+        "e0": "fit matched to life expectancy",
+    }[fit]
+    return f"Lee-Carter, {fitted}, from the {'fitted' if jump_off == 'fit' else 'actual'} rates"

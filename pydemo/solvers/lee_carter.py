@@ -75,8 +75,13 @@ def _without_zeros(rates: Floats) -> Floats:
     years = np.arange(len(rates))[:, None]
     before = np.maximum.accumulate(np.where(known, years, -1), axis=0)
     after = np.minimum.accumulate(np.where(known, years, len(rates))[::-1], axis=0)[::-1]
-    before, after = np.where(before < 0, after, before), np.where(after == len(rates), before, after)
-    filled: Floats = (np.take_along_axis(rates, before, 0) + np.take_along_axis(rates, after, 0)) / 2
+    before, after = (
+        np.where(before < 0, after, before),
+        np.where(after == len(rates), before, after),
+    )
+    filled: Floats = (
+        np.take_along_axis(rates, before, 0) + np.take_along_axis(rates, after, 0)
+    ) / 2
     return filled
 
 
@@ -148,7 +153,7 @@ def _matching_deaths(
 
 
 def matching_ex(k: Floats, trial_k: Floats, expectancies: Floats) -> Floats:
-    """For each year, the k nearest to its old one with its life expectancy; nan if there is none."""
+    """For each year, the k nearest to its old one that gives its life expectancy, or nan."""
     from scipy.interpolate import CubicSpline
 
     on_trial, wanted = np.split(expectancies, [len(trial_k)])

@@ -38,6 +38,17 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('years_of_life_lost', 'years_lost se lower upper', 'years', 1, NULL),
     ('scenario_gap', 'mean_age_base mean_age_other gap', 'years', 3, NULL),
     ('scenario_gap', 'population_base population_other', NULL, 0, NULL),
+    ('cal', 'cal', 'years', 3, NULL),
+    ('cal_gap', 'contribution', 'years', 4, 'effect'),
+    ('cal_gap', 'cohort other_cohort survival_base survival_other', NULL, NULL, 'part'),
+    ('lee_carter_forecast', 'ex_lower ex_upper', 'years', 3, NULL),
+    ('lee_carter_forecast', 'mx_lower mx_upper', 'per year', 6, NULL),
+    ('against_trend', 'observed_ex expected_ex expected_ex_lower expected_ex_upper', 'years', 3, NULL),
+    ('against_trend', 'loss loss_lower loss_upper', 'years', 3, NULL),
+    ('against_trend', 'expected_deaths expected_deaths_lower expected_deaths_upper', NULL, 1, NULL),
+    ('against_trend', 'excess_deaths excess_deaths_lower excess_deaths_upper', NULL, 1, NULL),
+    ('against_trend_by_age', 'loss', 'years', 3, 'effect'),
+    ('against_trend_by_age', 'expected_deaths excess_deaths', NULL, 1, 'effect'),
     ('lifespan_variation', 'sd', 'years', 3, NULL)
 )
 

@@ -123,7 +123,7 @@ SELECT * FROM internal.problem
 UNION ALL BY NAME
 SELECT * FROM internal.study_problem
 UNION ALL BY NAME
-SELECT * FROM internal.projection_problem
+SELECT * FROM internal.place_problem
 UNION ALL BY NAME
 SELECT * FROM internal.load_to_repeat;
 

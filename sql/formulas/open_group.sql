@@ -21,8 +21,9 @@ if(list_max(death_list) > 0 AND list_max(exposure_list) > 0, least(
 
 -- Adds `ages` to rows of basis and the lists source_ages, deaths, exposure, published and given_ax,
 -- and cuts the last two to fit. This is the one unasked repair: the open group is widened downward
--- until it has deaths and exposure, a rate or, in a table of q or l, survivors.
-CREATE MACRO internal.with_open_group(source_relation) AS TABLE
+-- until it has deaths and exposure, a rate or, in a table of q or l, survivors. A cohort that
+-- `is_unfinished` has no open group yet.
+CREATE MACRO internal.with_open_group(source_relation, is_unfinished := FALSE) AS TABLE
 WITH searched AS (
     SELECT
         *,
@@ -36,7 +37,8 @@ trimmed AS (
     SELECT
         * EXCLUDE (unknown_at),
         if(
-            source_ages[unknown_at] >= if(list_count(published) < unknown_at, 96, 100),
+            source_ages[unknown_at] >= if(list_count(published) < unknown_at, 96, 100)
+            AND is_unfinished IS NOT TRUE,
             published[1:unknown_at - (basis <> 'qx')::INTEGER],
             published
         ) AS known

@@ -61,4 +61,7 @@ SELECT
         'source_open_age': source_ages[-1],
         'open_published': published[len(ages)]
     } AS repairs
-FROM internal.with_open_group('ended');
+FROM internal.with_open_group('ended', is_unfinished := (
+    internal.is_cohort(subgroup) AND basis = 'mx' AND NOT says_open AND published[-2] > 0
+    AND list_count(published) = len(published) - 1
+));

@@ -1,15 +1,22 @@
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 
-from pydemo.cli.arguments import Database
+from pydemo.cli.arguments import Database, Fit, FitGroups, JumpOff, age_bounds
 from pydemo.cli.opening import open_database
 from pydemo.errors import Error
 
 PerStep = str | None
+
+_OF_EVERY_METHOD = ["database", "labels", "dataset", "method", "replace"]
+_OF_SCHEDULES = ["law", "from_age", "to_age", "penalty", "last_age"]
+_SWITCHES = ["no_migration", "no_births"]
+_PER_STEP = [
+    *("rates_from", "fertility_from", "mortality_from", "migration_from"),
+    *("fertility_scale", "mortality_scale", "migration_scale", "net_migrants"),
+]
 
 
 def _per_step(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -27,8 +34,8 @@ def command(
     method: Annotated[
         str | None,
         typer.Option(
-            help="graduate, kannisto_closure, split_ages or projection. By default graduate, or "
-            "projection with --from-year."
+            help="graduate, kannisto_closure, split_ages, projection, forecast or cohorts. By "
+            "default graduate, or projection with --from-year."
         ),
     ] = None,
     law: Annotated[
@@ -38,17 +45,24 @@ def command(
             "For a closure: kannisto (the default), gompertz or makeham."
         ),
     ] = None,
-    from_age: Annotated[int | None, typer.Option(help="The first age to fit.")] = None,
-    to_age: Annotated[int | None, typer.Option(help="The last age to fit.")] = None,
+    from_age: Annotated[int | None, typer.Option(help="The first age to fit or follow.")] = None,
+    to_age: Annotated[
+        int | None,
+        typer.Option(help="The last age to fit. Forecast, cohorts: the exact age to end at."),
+    ] = None,
     penalty: Annotated[float | None, typer.Option(help="Whittaker's; automatic if unset.")] = None,
     last_age: Annotated[
         int | None, typer.Option(help="Where a closure's open group starts; 110 if unset.")
     ] = None,
     from_year: Annotated[
-        int | None, typer.Option(help="Projection: the 1 January to start from.")
+        int | None,
+        typer.Option(
+            help="A projection's first 1 January, a forecast's first year to fit, or the first "
+            "year of birth."
+        ),
     ] = None,
     to_year: Annotated[
-        int | None, typer.Option(help="Projection: the last, a multiple of five years later.")
+        int | None, typer.Option(help="The last; in a projection, a multiple of five years later.")
     ] = None,
     rates_from: Annotated[
         PerStep, _per_step("YEAR", "the first of five years whose rates are held.")
@@ -63,7 +77,9 @@ def command(
     no_migration: Annotated[
         bool, typer.Option("--no-migration", help="Projection: a closed population.")
     ] = False,
-    sex: Annotated[str | None, typer.Option(help="Projection: female, for women alone.")] = None,
+    sex: Annotated[
+        str | None, typer.Option(help="Forecast, cohorts: only this one. Projection: female alone.")
+    ] = None,
     no_births: Annotated[
         bool, typer.Option("--no-births", help="Projection: a population without births.")
     ] = False,
@@ -71,56 +87,66 @@ def command(
         float | None, typer.Option(help="Projection: boys per girl, to split births.")
     ] = None,
     open_age: Annotated[
-        int | None, typer.Option(help="Projection: start of the open group.")
+        int | None, typer.Option(help="Projection, forecast: start of the open group.")
+    ] = None,
+    fit: Fit = None,
+    jump_off: JumpOff = None,
+    fit_groups: FitGroups = None,
+    last_year: Annotated[
+        int | None, typer.Option(help="Forecast: its last year; 30 after --to-year if unset.")
+    ] = None,
+    deaths_from: Annotated[
+        str | None, typer.Option(help="Cohorts: triangles, squares or diagonal.")
+    ] = None,
+    forecast: Annotated[
+        str | None,
+        typer.Option(metavar="PLACE", help="Projection, cohorts: a kept forecast of mortality."),
     ] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Overwrite what was kept in another way.")
     ] = False,
 ) -> None:
-    """Keep graduated, closed or split schedules, or a projection, as a dataset of its own.
+    """Keep smoothed schedules, a projection, a forecast or cohorts as a dataset of its own.
 
     A projection's YEAR, FACTOR or NUMBER may be a list with commas, one for each five-year step.
 
     Examples:
       pydemo keep demo.duckdb DNK/2012/male --dataset smooth --law whittaker
       pydemo keep demo.duckdb DNK --dataset closed --from-year 2013 --to-year 2043 --no-migration
+      pydemo keep demo.duckdb DNK --dataset trend --method forecast --from-year 1974 --to-year 2012
+      pydemo keep demo.duckdb DNK --dataset real --method cohorts --from-year 1900 --to-year 1912
     """
-    from pydemo.kept.projections import keep_places
-    from pydemo.kept.schedules import keep_schedule
+    flags = {name: value for name, value in locals().items() if value is not None}
+    from pydemo.kept import mortality, projections
+    from pydemo.kept.places import keep_places
+    from pydemo.kept.schedules import METHODS, keep_schedule
 
-    fit: dict[str, Any] = {
-        "from_age": from_age,
-        "to_age": to_age,
-        "penalty": penalty,
-        "last_age": last_age,
-    }
-    per_step = {
-        "rates_from": rates_from,
-        "fertility_from": fertility_from,
-        "mortality_from": mortality_from,
-        "migration_from": migration_from,
-        "fertility_scale": fertility_scale,
-        "mortality_scale": mortality_scale,
-        "migration_scale": migration_scale,
-        "net_migrants": net_migrants,
-    }
-    scenario: dict[str, Any] = {name: _numbers(name, text) for name, text in per_step.items()}
-    scenario |= {"sex": sex, "sex_ratio": sex_ratio, "open_age": open_age}
-    switches = {"no_migration": no_migration or None, "no_births": no_births or None}
-    of_projection = _given({"from_year": from_year, "to_year": to_year} | scenario | switches)
-    of_schedule = _given({"law": law} | fit)
-    method = method or ("projection" if of_projection else "graduate")
-    if strays := of_schedule if method == "projection" else of_projection:
-        raise Error(f"{strays[0]} does not go with --method {method}. Leave it out.")
+    flags = {name: value for name, value in flags.items() if value is not False}
+    given: dict[str, Any] = {name: flags[name] for name in flags if name not in _OF_EVERY_METHOD}
+    of_places = mortality.OPTIONS | {"projection": [*projections.OPTIONS, *_SWITCHES]}
+    method = method or ("projection" if given.keys() - set(_OF_SCHEDULES) else "graduate")
+    known = ["from_year", "to_year", *of_places[method]] if method in of_places else _OF_SCHEDULES
+    if method not in [*of_places, *METHODS]:
+        raise Error(f"There is no method '{method}'. Choose {', '.join([*METHODS, *of_places])}.")
+    if strays := [name for name in given if name not in known]:
+        raise Error(f"{_flag(strays[0])} does not go with --method {method}. Leave it out.")
+    for name in given.keys() & set(_PER_STEP):
+        given[name] = _numbers(name, given[name])
+    for name in given.keys() & set(_SWITCHES):
+        given[name.removeprefix("no_")] = not given.pop(name)
+    if fit_groups is not None:
+        given["fit_groups"] = age_bounds(fit_groups, "--fit-groups")
 
     with open_database(database, create=False) as con:
-        if method != "projection":
-            kept = keep_schedule(con, labels, dataset, method, law=law, replace=replace, **fit)
+        if method not in of_places:
+            kept = keep_schedule(con, labels, dataset, method, replace=replace, **given)
         elif from_year is None or to_year is None:
-            raise Error("A projection needs --from-year and --to-year, such as 2013 and 2043.")
+            raise Error(
+                f"--method {method} needs --from-year and --to-year, such as 1990 and 2010."
+            )
         else:
-            scenario |= {"migration": not no_migration, "births": False if no_births else None}
-            kept = keep_places(con, labels, from_year, to_year, dataset, scenario, replace)
+            years = (given.pop("from_year"), given.pop("to_year"))
+            kept = keep_places(con, method, labels, years, dataset, given, replace)
     print(f"Kept {kept[0]}{f' and {len(kept) - 1} more' if len(kept) > 1 else ''}.")
 
 
@@ -128,13 +154,7 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _given(options: Mapping[str, object]) -> list[str]:
-    return [_flag(name) for name, value in options.items() if value is not None]
-
-
-def _numbers(name: str, text: str | None) -> list[float] | None:
-    if text is None:
-        return None
+def _numbers(name: str, text: str) -> list[float]:
     # 10,000 would otherwise be 10 in the first step and none after it.
     if not re.search(r",0\d|^-?\d{1,3}(,\d{3})+$|^\d,[1-9]\d?$", text):
         with suppress(ValueError):

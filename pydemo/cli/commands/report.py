@@ -8,6 +8,9 @@ from pydemo.cli.arguments import (
     BaseBefore,
     Before,
     Database,
+    Fit,
+    FitGroups,
+    JumpOff,
     LastAge,
     OtherBefore,
     PersonYears,
@@ -38,6 +41,10 @@ def command(
     study: Annotated[
         str | None, typer.Option(metavar="NAME", help="Report on a kept DEA study.")
     ] = None,
+    trend: Annotated[
+        tuple[str, str, int, int] | None,
+        typer.Option(metavar="PLACE SEX FROM TO", help="Report on later years against this trend."),
+    ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The page; with --chart, an SVG, PNG or PDF.")
     ] = Path("report.html"),
@@ -58,9 +65,11 @@ def command(
         bool,
         typer.Option("--ordered", help="Groups: they run from the most deprived to the least."),
     ] = False,
-    from_age: Annotated[int | None, typer.Option(help="Ageing, groups: the first age.")] = None,
+    from_age: Annotated[
+        int | None, typer.Option(help="Ageing, groups, trend: the first age.")
+    ] = None,
     to_age: Annotated[
-        int | None, typer.Option(help="Ageing, groups: the exact age to end at.")
+        int | None, typer.Option(help="Ageing, groups, trend: the exact age to end at.")
     ] = None,
     sex: Annotated[str | None, typer.Option(help="Ageing: male, female or total.")] = None,
     no_births: Annotated[
@@ -69,16 +78,25 @@ def command(
     sex_ratio: Annotated[
         float | None, typer.Option(help="Ageing: boys per girl, to split births.")
     ] = None,
-    open_age: Annotated[int | None, typer.Option(help="Ageing: start of the open group.")] = None,
+    open_age: Annotated[
+        int | None, typer.Option(help="Ageing, trend: start of the open group.")
+    ] = None,
     open_mean_age: Annotated[float | None, typer.Option(help="Ageing: its mean age.")] = None,
+    fit: Fit = None,
+    jump_off: JumpOff = None,
+    fit_groups: FitGroups = None,
+    year: Annotated[
+        int | None, typer.Option(help="Trend: the year to lead with; the first after it if unset.")
+    ] = None,
 ) -> None:
-    """Write a page with charts: on a gap, ageing or a DEA study. It works offline.
+    """Write a page with charts: on a gap, ageing, a trend or a DEA study. It works offline.
 
     Examples:
       pydemo report demo.duckdb DNK/1974/male DNK/2012/male -o report.html
       pydemo report demo.duckdb DNK/1974/male DNK/2012/male --chart arriaga -o gap.png
       pydemo report demo.duckdb 'DNK/1974/*' 'DNK/2012/*' -o groups.html
       pydemo report demo.duckdb --ageing DNK 2003 2013 -o ageing.html
+      pydemo report demo.duckdb --trend DNK male 1974 2007 --year 2012 -o trend.html
       pydemo report demo.duckdb --study braynova -o study.html
     """
     from pydemo.reporting.api import report
@@ -90,6 +108,7 @@ def command(
             other,
             ageing=ageing,
             study=study,
+            trend=trend,
             age_groups=age_bounds(age_groups),
             last_age=last_age,
             person_years=person_years or chart in [model.name for model in MODELS] or None,
@@ -106,6 +125,10 @@ def command(
             sex_ratio=sex_ratio,
             open_age=open_age,
             open_mean_age=open_mean_age,
+            fit=fit,
+            jump_off=jump_off,
+            fit_groups=age_bounds(fit_groups, "--fit-groups"),
+            year=year,
         )
     if output.suffix.lower() not in (_PICTURES if chart else _PAGES):
         raise Error(

@@ -4,7 +4,7 @@ from types import ModuleType
 
 from pydemo.errors import Error
 from pydemo.loading.form import Reading
-from pydemo.loading.options import FIELDS, Options
+from pydemo.loading.options import COHORT_FORMAT, FIELDS, Options
 from pydemo.loading.questions import NoTableError, UnclearError
 from pydemo.loading.readers import (
     eurostat,
@@ -31,7 +31,7 @@ def _name(reader: ModuleType) -> str:
 
 def read_sheets(sheets: list[Sheet], options: Options) -> tuple[str, list[Reading], list[str]]:
     """The format of one document, its readings, and the sheets that hold no table."""
-    reader = _reader(sheets, options.format)
+    reader = _reader(sheets, "hmd" if options.format == COHORT_FORMAT else options.format)
     readings, skipped, reasons = [], [], []
     for sheet in sheets:
         try:

@@ -1,29 +1,29 @@
-"""Period files of the Human Mortality Database."""
+"""Period and cohort files of the Human Mortality Database."""
 
 import re
 
 import numpy as np
 
 from pydemo.errors import Error
-from pydemo.loading.form import PUBLISHED_E0, Block, Reading, WideColumn, stacked
-from pydemo.loading.options import Options
+from pydemo.loading.form import BORN, PUBLISHED_E0, Block, Reading, WideColumn, stacked
+from pydemo.loading.options import COHORT_FORMAT, Options
 from pydemo.loading.questions import NoTableError
 from pydemo.loading.readers.common import Rows, header_row, is_stamped, names_in, not_in_format
 from pydemo.loading.readers.life_tables import published_e0
-from pydemo.loading.sources.sheet import Labels, Sheet
+from pydemo.loading.sources.sheet import Floats, Labels, Sheet
 
 _SEXES = ("female", "male", "total")
 _SCHEDULE = ("mx", "qx", "ax")
 _FIELDS = {"popname": "area", "year": "year", "age": "age", "cohort": "cohort"}
 # What a file holds, by its title and by its name.
 _KINDS = {
-    "mx": ("Death rates", "Mx"),
+    "mx": ("Death rates", "c?Mx"),
     "deaths": ("Deaths", "Deaths"),
-    "exposure": ("Exposure.to.risk", "Exposures"),
+    "exposure": ("Exposure.to.risk", "c?Exposures"),
     "population_jan1": ("Population size", "Population5?"),
     "births": ("Births", "Births"),
-    PUBLISHED_E0: ("Life expectancy at birth", "E0per"),
-    "life table": ("Life tables", "[fmb]ltper"),
+    PUBLISHED_E0: ("Life expectancy at birth", "E0(?:per|coh)"),
+    "life table": ("Life tables", "[fmb]lt(?:per|coh)"),
 }
 _TITLE = re.compile(
     rf"(?:(.*?),\s*)?({'|'.join(title for title, _ in _KINDS.values())})\b(.*)", re.I
@@ -59,10 +59,11 @@ def read(sheet: Sheet, options: Options) -> Reading:
         raise not_in_format(sheet, "the HMD, such as Year Age Female Male Total")
     names = names_in(sheet.head[header])
     title = re.split("(?i)last modified", sheet.title(header))[0]
-    if re.search(r"\bcohort\b", title, re.I) or _COHORT_NAME.search(sheet.file_name):
-        raise NoTableError(
-            f"{sheet.name} is by cohort, but strata are periods. Load a period file."
-        )
+    by_cohort = bool(re.search(r"\bcohort\b", title, re.I) or _COHORT_NAME.search(sheet.file_name))
+    if by_cohort and "/" in sheet.source and options.format != COHORT_FORMAT:
+        raise NoTableError(f"{sheet.name} is by cohort. --format {COHORT_FORMAT} loads those.")
+    if options.format == COHORT_FORMAT and not by_cohort:
+        raise NoTableError(f"{sheet.name} is by period. Load it without --format {COHORT_FORMAT}.")
     area, kind, rest = _described(sheet, title)
     kind = "life table" if "qx" in names else kind or options.values.get("measure")
     if kind is None or (kind == "life table" and "qx" not in names):
@@ -91,6 +92,11 @@ def read(sheet: Sheet, options: Options) -> Reading:
         blocks = stacked(labels, rows.body.rows, wide)
     if kind == "population_jan1":
         blocks = _across_territorial_changes(blocks[0], rows.notes)
+    if by_cohort:
+        if kind != "life table":  # those are of finished cohorts alone
+            blocks = [_seen_so_far(block) for block in blocks]
+        blocks = [block.labelled(subgroup=BORN) for block in blocks]
+        rows.notes.append(f"Its years are those of birth, so its strata have the subgroup {BORN}.")
     for block in blocks:
         if "age" in block.labels:
             block.labels["age"] = block.labels["age"].renamed(_closed)
@@ -99,6 +105,23 @@ def read(sheet: Sheet, options: Options) -> Reading:
         for at, name in columns.items()
     }
     return Reading(sheet, blocks, described, rows.notes, rounding=0.005, gives_way=kind == "mx")
+
+
+def _seen_so_far(block: Block) -> Block:
+    """Without the empty rows of ages that a cohort had passed before the data begin, or has yet to
+    reach. They are no holes."""
+    if "age" not in block.labels:
+        return block
+    born, age = (_first_numbers(block.labels[name]) for name in ("year", "age"))
+    is_known = ~np.isnan(list(block.amounts.values())).all(axis=0)
+    if not len(years := (born + age)[is_known & ~np.isnan(born + age)]):
+        return block
+    return block.take(~((born + age < years.min()) | (born + age > years.max())) | is_known)
+
+
+def _first_numbers(labels: Labels) -> Floats:
+    found = [re.match(r"\s*(\d{1,4})", name) for name in labels.names]
+    return np.array([float(match[1]) if match else np.nan for match in found])[labels.codes]
 
 
 def _closed(age: str) -> str:
@@ -123,7 +146,7 @@ def _described(sheet: Sheet, title: str) -> tuple[str | None, str | None, str]:
 def _sex(sheet: Sheet, title: str) -> str | None:
     if match := re.search(r"\b(Females|Males|Total)\b", title, re.I):
         return match[1]
-    match = re.search(r"([fmb])ltper", sheet.file_name)
+    match = re.search(r"([fmb])lt(?:per|coh)", sheet.file_name)
     return match[1].replace("b", "total") if match else None
 
 

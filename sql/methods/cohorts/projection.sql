@@ -2,7 +2,9 @@
 -- user's choice: one row per date, sex and five-year group, with the flows that brought the cohort
 -- there. The first date is the real population.
 
-CREATE MACRO internal.projection(request_relation, series_relation, choice_relation) AS TABLE
+CREATE MACRO internal.projection(
+    request_relation, series_relation, choice_relation, table_relation
+) AS TABLE
 WITH asked AS (
     SELECT
         * REPLACE (
@@ -19,7 +21,7 @@ plans AS (SELECT * FROM internal.cohort_plan('asked', series_relation)),
 
 real_flows AS (SELECT * FROM internal.cohort_steps('plans', series_relation)),
 
-flows AS (SELECT * FROM internal.scenario_flows('real_flows', choice_relation)),
+flows AS (SELECT * FROM internal.scenario_flows('real_flows', choice_relation, table_relation)),
 
 scenarios AS (
     SELECT
@@ -65,14 +67,17 @@ WITH requests AS (
 their_series AS (SELECT * FROM internal.cohort_series),
 
 choices AS (
-    SELECT * FROM internal.rate_choice(NULL, NULL, NULL, NULL, TRUE, NULL, NULL, NULL, NULL)
-)
+    SELECT * FROM internal.rate_choice(NULL, NULL, NULL, NULL, TRUE, NULL, NULL, NULL, NULL, NULL)
+),
+
+no_tables AS (SELECT internal.no_forecast_tables() AS forecast_tables)
 
 SELECT * EXCLUDE (to_year, fertility_rate)
-FROM internal.projection('requests', 'their_series', 'choices');
+FROM internal.projection('requests', 'their_series', 'choices', 'no_tables');
 
 CREATE MACRO internal.projection_of(
-    of_place, first_date, last_date, choice_relation, of_sex, with_births, boys_per_girl, top_age
+    of_place, first_date, last_date, choice_relation, of_sex, with_births, boys_per_girl, top_age,
+    of_forecast
 ) AS TABLE
 WITH request AS (
     SELECT * FROM internal.cohort_request(
@@ -80,27 +85,29 @@ WITH request AS (
     )
 ),
 
-its_series AS (SELECT * FROM internal.series_at(of_place))
+its_series AS (SELECT * FROM internal.series_at(of_place)),
 
-SELECT * FROM internal.projection('request', 'its_series', choice_relation);
+its_tables AS (SELECT * FROM internal.forecast_tables(of_forecast))
+
+SELECT * FROM internal.projection('request', 'its_series', choice_relation, 'its_tables');
 
 CREATE MACRO projection(
     place, from_year, to_year, rates_from := NULL, fertility_from := NULL, mortality_from := NULL,
     migration_from := NULL, migration := TRUE, sex := NULL, births := NULL, sex_ratio := NULL,
     open_age := NULL, fertility_scale := NULL, mortality_scale := NULL, migration_scale := NULL,
-    net_migrants := NULL
+    net_migrants := NULL, forecast := NULL
 ) AS TABLE
 WITH choices AS (
     SELECT * FROM internal.rate_choice(
         rates_from, fertility_from, mortality_from, migration_from, migration,
-        fertility_scale, mortality_scale, migration_scale, net_migrants
+        fertility_scale, mortality_scale, migration_scale, net_migrants, forecast
     )
 )
 
 SELECT * EXCLUDE (dataset, area, subgroup, to_year, fertility_rate)
 FROM
     internal.projection_of(
-        place, from_year, to_year, 'choices', sex, births, sex_ratio, open_age
+        place, from_year, to_year, 'choices', sex, births, sex_ratio, open_age, forecast
     ) AS result
 ORDER BY year, result.sex, age;
 
@@ -112,7 +119,8 @@ COMMENT ON MACRO TABLE projection IS
 rates apply (the last five years by default), or a list with a year for each step. fertility_from,
 mortality_from and migration_from do so for one component; migration := false closes the
 population. fertility_scale, mortality_scale and migration_scale multiply the rates; net_migrants
-fixes their number a year. Each takes a list too. The other options are those of ageing().
+fixes their number a year. Each takes a list too. forecast: a place whose life tables give each
+step''s deaths, such as a kept forecast. The other options are those of ageing().
 Example: FROM projection(''DNK'', 2013, 2043, fertility_from := 1983, migration := false)';
 COMMENT ON COLUMN projection.from_year IS
 'The 1 January whose real population the projection starts from.';

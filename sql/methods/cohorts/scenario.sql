@@ -35,7 +35,7 @@ internal.number_list(given, option_name, lowest, 10, format(
 
 CREATE MACRO internal.rate_choice(
     of_all, of_births, of_deaths, of_migrants, is_open,
-    births_factor, deaths_factor, migrants_factor, migrants_a_year
+    births_factor, deaths_factor, migrants_factor, migrants_a_year, of_forecast
 ) AS TABLE
 SELECT
     struct_pack(
@@ -43,7 +43,9 @@ SELECT
         mortality := coalesce(mortality_years, all_years),
         migration := coalesce(migration_years, all_years),
         fertility_scales, mortality_scales, migration_scales, migrants, migrates,
+        forecast := forecast_place,
         names_migration := migration_years IS NOT NULL,
+        names_mortality := mortality_years IS NOT NULL,
         longest := greatest(
             len(all_years), len(fertility_years), len(mortality_years), len(migration_years),
             len(fertility_scales), len(mortality_scales), len(migration_scales), len(migrants)
@@ -61,6 +63,7 @@ FROM (
         internal.number_list(
             migrants_a_year, 'net_migrants', -1e9, 1e9, 'a number of people a year'
         ) AS migrants,
+        of_forecast::VARCHAR AS forecast_place,
         coalesce(is_open::BOOLEAN, TRUE) AS migrates
 );
 
@@ -74,6 +77,8 @@ CASE
                 || 'number.',
                 (last_date - first_date) // 5, first_date, last_date
             )
+    WHEN chosen.forecast IS NOT NULL AND chosen.names_mortality
+        THEN 'mortality_from contradicts forecast. Drop one of them.'
     WHEN NOT chosen.migrates
         THEN CASE
             WHEN chosen.names_migration THEN 'migration_from'
@@ -122,10 +127,11 @@ END;
 -- Rows of internal.cohort_steps as the scenario has them: once for the starting population, and
 -- once for each use. A fixed number of migrants starts from the real ones, and what is wanted
 -- beyond them is spread over the cohorts by the size of their flows, in or out.
-CREATE MACRO internal.scenario_flows(flow_relation, choice_relation) AS TABLE
+CREATE MACRO internal.scenario_flows(flow_relation, choice_relation, table_relation) AS TABLE
 WITH used AS (
     SELECT
         * EXCLUDE (choice),
+        choice.forecast,
         unnest(list_filter(
             list_append(internal.rate_uses(choice, from_year, to_year), {
                 'key': from_year, 'year': from_year, 'scale': 1, 'migrants': NULL
@@ -139,6 +145,8 @@ WITH used AS (
             THEN place || ' has no births for fertility_scale to change. Leave it out.'
         WHEN choice.mortality_scales IS NOT NULL AND NOT has_deaths
             THEN place || ' has no deaths for mortality_scale to change. Leave it out.'
+        WHEN choice.forecast IS NOT NULL AND NOT has_deaths
+            THEN place || ' has no deaths for a forecast to replace. Leave it out.'
     END)
 ),
 
@@ -147,16 +155,28 @@ totals AS (
         *,
         sum(net_migration) OVER of_use AS all_migrants,
         sum(abs(net_migration)) OVER of_use AS all_flows,
-        sum(starting) OVER of_use AS everybody
+        sum(starting) OVER of_use AS everybody,
+        -taken.key // 3 AS own_step,
+        if(
+            forecast IS NOT NULL AND starting > 0
+            AND taken.key = internal.use_key(own_step, 'mortality') AND own_step > 0,
+            starting * internal.forecast_risk(
+                forecast, forecast_tables, sex, from_year + 5 * (own_step - 1), age, open_age
+            ),
+            deaths
+        ) AS own_deaths
     FROM used
+    CROSS JOIN query_table(table_relation)
     WINDOW of_use AS (PARTITION BY area, place, from_year, to_year, taken.key)
 )
 
 SELECT
-    * EXCLUDE (taken, all_migrants, all_flows, everybody) REPLACE (
+    * EXCLUDE (
+        taken, all_migrants, all_flows, everybody, forecast, forecast_tables, own_step, own_deaths
+    ) REPLACE (
         taken.key AS step_year,
         taken.scale * mothers_births AS mothers_births,
-        internal.scaled_deaths(deaths, starting, taken.scale) AS deaths,
+        internal.scaled_deaths(own_deaths, starting, taken.scale) AS deaths,
         -- A flow without a starting cohort is carried as a number.
         if(taken.migrants IS NULL, starting, 0) AS starting,
         CASE

@@ -45,7 +45,7 @@ SELECT
     place2 AS other,
     paired.* REPLACE (coalesce(
         (
-            SELECT min(message) FROM internal.projection_problem
+            SELECT min(message) FROM internal.place_problem
             WHERE place IN (place1, place2) AND kind = 'stale_projection'
         ),
         unreliable
@@ -55,7 +55,7 @@ LEFT JOIN paired ON TRUE
 WHERE
     if(year IS NOT NULL, TRUE, error(concat(
         'There is no 1 January with a population of both ''', place1, ''' and ''', place2,
-        '''. Give two places, such as ''held:DNK'' and ''closed:DNK''; the view kept_projection ',
+        '''. Give two places, such as ''held:DNK'' and ''closed:DNK''; the view kept_place ',
         'and `pydemo list` show what there is.'
     )))
 ORDER BY year, sex;

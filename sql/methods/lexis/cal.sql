@@ -172,7 +172,9 @@ own_strata AS (
 )
 
 SELECT * FROM internal.cal_years('own_strata')
-WHERE if(stratum IN asked_labels, internal.unless_refused(refusal), TRUE);
+QUALIFY internal.unless_refused(
+    min(refusal) FILTER (WHERE stratum IN asked_labels) OVER (PARTITION BY asked_labels)
+);
 
 CREATE MACRO cal(label, from_year := NULL, from_age := NULL) AS TABLE
 WITH years AS (

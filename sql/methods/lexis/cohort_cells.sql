@@ -191,7 +191,7 @@ SELECT
     coalesce(refusal, if(
         asked_method = 'triangles' AND source = 'squares' AND NOT is_open, format(
             '{} lacks Lexis triangles at age {} in {} or {}, or the population on 1 January {}. '
-            || 'Load them, or give method := ''squares''.',
+            || 'Load them, or give deaths_from := ''squares''.',
             asked_place, age, cohort + age, cohort + age + 1, cohort + age + 1
         ), NULL
     )) AS refusal

@@ -28,7 +28,7 @@ WHERE CASE
     WHEN asked_to <= coalesce(asked_from, 0)
         THEN error(format('to_age is {:g}, but must be above the first age.', asked_to))
     ELSE internal.is_one_of(
-        'method', coalesce(asked_method, 'squares'), ['triangles', 'squares', 'diagonal']
+        'deaths_from', coalesce(asked_method, 'squares'), ['triangles', 'squares', 'diagonal']
     )
 END;
 
@@ -74,7 +74,7 @@ cut AS (
         WHEN last_reached < 80
             THEN format(
                 'Of those born in {} in {}, no fewer die at age {} than there are. Check the '
-                || 'population on 1 January {}, or give method := ''squares''.',
+                || 'population on 1 January {}, or give deaths_from := ''squares''.',
                 cohort, asked_place, last_reached, cohort + last_reached + 1
             )
     END))
@@ -109,7 +109,7 @@ nullif(concat_ws(
 ), '');
 
 CREATE MACRO cohort_life_table(
-    place, sex, cohort, from_age := NULL, to_age := NULL, method := NULL, forecast := NULL
+    place, sex, cohort, from_age := NULL, to_age := NULL, deaths_from := NULL, forecast := NULL
 ) AS TABLE
 WITH schedules AS (
     SELECT
@@ -122,7 +122,7 @@ WITH schedules AS (
             note := internal.cohort_note(forecast_from, asked_forecast, end_age, asked_to)
         ) AS details,
         stratum AS schedule_id
-    FROM internal.cohort_schedules(place, sex, cohort, from_age, to_age, method, forecast) AS made
+    FROM internal.cohort_schedules(place, sex, cohort, from_age, to_age, deaths_from, forecast) AS made
 ),
 
 tables AS (
@@ -149,7 +149,7 @@ SELECT
     ex,
     details.deaths[position] AS deaths,
     details.exposure[position] AS exposure,
-    details.sources[position] AS source,
+    details.sources[position] AS deaths_from,
     details.end_age AS to_age,
     details.note
 FROM internal.table_rows('tables')
@@ -158,7 +158,7 @@ ORDER BY details.born, age;
 
 COMMENT ON MACRO TABLE cohort_life_table IS
 'The life table of those born in a year, or in each of a list, from the first age that the data
-cover. method: triangles, squares (two years pooled) or diagonal; by default triangles where they are
+cover. deaths_from: triangles, squares (two years pooled) or diagonal; by default triangles where they are
 loaded, else squares. An unfinished cohort counts the years before the column to_age, unless forecast
 names a kept forecast to complete it.
 Example: FROM cohort_life_table(''DNK'', ''female'', 1910, from_age := 65)';

@@ -9,6 +9,6 @@ SELECT
     if(measure = 'births' AND own_rows.age = 0, NULL, age_to) AS age_to,
     cohort,
     amount
-FROM internal.population_row AS own_rows
-WHERE area = $area AND place = $place AND year >= $since AND ends <= $until
+FROM internal.place_row AS own_rows
+WHERE area = $area AND place = $place AND of_population AND year >= $since AND ends <= $until
 ORDER BY ALL;

@@ -3,8 +3,8 @@ WITH kept AS (SELECT * FROM internal.kept_schedule)
 
 SELECT message FROM internal.stale_schedules('kept')
 UNION ALL
-SELECT message FROM internal.projection_problem
-WHERE kind = 'stale_projection'
+SELECT message FROM internal.place_problem
+WHERE starts_with(kind, 'stale_')
 UNION ALL
 SELECT message FROM internal.study_problem
 WHERE kind = 'stale_study'

@@ -43,7 +43,7 @@ def test_opens_whole(packed, fresh, tmp_path):
     make_outdated(file)  # the newest format, too, goes through an upgrade
     with pydemo.connect(file) as old, pydemo.connect(fresh) as new:
         if int(packed.name.split(".")[0].removeprefix("format-")) >= 8:
-            assert value(old, "SELECT stale FROM kept_projection") is False
+            assert value(old, "SELECT stale FROM kept_place") is False
             old.execute("DELETE FROM input.population WHERE area = 'FIRM'")
         for query in CONTENTS:
             theirs, ours = (frame(con, f"{query} ORDER BY ALL") for con in (old, new))

@@ -87,7 +87,7 @@ def test_readers_are_told_of_a_projection(kept_file, tmp_path, cli):
         con.execute("UPDATE input.births SET births = births + 1 WHERE dataset IS NULL")
         report = pydemo.report(con, *pair)
         doubt = value(con, "SELECT min(unreliable) FROM scenario_gap('DNK', 'held:DNK')")
-    assert "held:DNK was projected from DNK, which has changed" in doubt
+    assert "held:DNK was made from DNK, which has changed" in doubt
     assert "interval" not in report.finding
     assert report.remarks[-1] == (
         "After 1 January 2013, DNK (mixed) is a projection of DNK from the rates of the five years "
@@ -139,7 +139,7 @@ def test_scaled_mortality_warns_of_a_low_open_group(shapes):
 
 def test_it_follows_its_source_until_it_is_edited(shapes):
     def state():
-        return shapes.execute("SELECT place, stale FROM kept_projection ORDER BY 1").fetchall()
+        return shapes.execute("SELECT place, stale FROM kept_place ORDER BY 1").fetchall()
 
     def warnings():
         query = "SELECT list(kind) FROM data_problem WHERE kind LIKE '%projection'"
@@ -154,7 +154,7 @@ def test_it_follows_its_source_until_it_is_edited(shapes):
     assert warnings() == ["stale_projection"] * 2
     assert pydemo.refresh(shapes) == ["one:FIRM", "a two:FIRM"]
 
-    with pytest.raises(pydemo.Error, match=r"already kept, projected from FIRM .* Use --replace"):
+    with pytest.raises(pydemo.Error, match=r"already kept, as a projection from FIRM .* Use --replace"):
         pydemo.keep_projection(shapes, "FIRM", 2000, 2005, "one", migration_scale=2)
     shapes.execute(f"{change} dataset = 'a two'")
     assert (state(), warnings()) == ([("one:FIRM", False)], ["edited_projection"])

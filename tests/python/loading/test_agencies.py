@@ -81,8 +81,29 @@ def test_a_whole_hmd_archive(sample):
     found = sample("UTO.zip", zipped(members | {"about.pdf": "%PDF", "README": "Read me.\n"}))
     assert found["Utopia/2000-2004/female mx"] == {0: 0.1087, 1: 0.01282, 5: 0.02}
     assert all(text in found.notes for text in ("c.txt is by cohort", "about.pdf", "README"))
-    with pytest.raises(pydemo.Error, match="by cohort"):
-        sample("c.txt", cohorts)
+    for file, content, options in [
+        ("c.txt", cohorts, {}),
+        ("UTO.zip", zipped(members), {"format": "hmd-cohort"}),
+    ]:
+        labels = list(sample(file, content, **options))
+        assert labels
+        assert all(label.startswith("Utopia/born/") for label in labels)
+    assert "Utopia/north/born/2000/male deaths" in sample("c.txt", cohorts, subgroup="north")
+
+
+def test_ages_that_a_cohort_was_not_seen_at_are_no_holes(con, tmp_path):
+    lines = ["Utopia, Death rates (cohort 1x1)", "", "Year Age Female Male Total"]
+    for born in (1900, 1905, 1960):
+        for age in range(111):
+            rate = f"{0.0001 * 1.085**age:.6f}" if 1920 <= born + age <= 2002 else "."
+            lines.append(f"{born} {age}{'+' * (age == 110)} {rate} {rate} {rate}")
+    (tmp_path / "cMx_1x1.txt").write_text("\n".join(lines) + "\n")
+    pydemo.load(con, tmp_path / "cMx_1x1.txt")
+    found = "SELECT year, kind, age FROM data_problem WHERE sex = 'male' ORDER BY year"
+    ends = [(1900, 103), (1905, 98), (1960, 43)]
+    assert con.sql(found).fetchall() == [(born, "closed_last_group", age) for born, age in ends]
+    ages = "SELECT min(age), max(age) FROM life_table('Utopia/born/1905/male', to_age := 98)"
+    assert con.sql(ages).fetchall() == [(15, 97)]
 
 
 def test_a_download_cut_short(sample):

@@ -1,4 +1,4 @@
--- How a place was projected, with fingerprints of it and of its source.
+-- How a place was made, with fingerprints of it and of its source.
 INSERT OR REPLACE INTO internal.kept_place BY NAME
 WITH pydemo_recipe AS (
     SELECT
@@ -6,7 +6,9 @@ WITH pydemo_recipe AS (
         dataset,
         area,
         subgroup,
+        $method AS method,
         $source AS source,
+        $forecast::VARCHAR AS forecast,
         $from_year AS from_year,
         $to_year AS to_year,
         $options AS options,
