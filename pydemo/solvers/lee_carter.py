@@ -45,8 +45,8 @@ def fit(variant: str, ages: Floats, first_year: int, deaths: Floats, exposure: F
 def _fit(variant: str, ages: Floats, first_year: int, deaths: Floats, exposure: Floats) -> Model:
     if len(deathless := ages[~deaths.any(axis=0)]):
         raise NoFitError(f"Nobody died at age {deathless[0]:g} in any of the years. {_WIDER}")
-    if len(deathless := np.flatnonzero(~deaths.any(axis=1))):
-        raise NoFitError(f"Nobody died in {first_year + deathless[0]}. Pool areas, or add ages.")
+    if len(years := np.flatnonzero(~deaths.any(axis=1))):
+        raise NoFitError(f"Nobody died in {first_year + years[0]}. Pool areas, or add ages.")
     rates = _without_zeros(deaths / exposure)
     a, b, k, explained = _singular_fit(np.log(rates))
     if k.any() and variant == "poisson":
@@ -103,10 +103,11 @@ def _poisson_fit(
     """Newton's step for a, k and b in turn. None may move a rate by more than a factor of e."""
     by_age = deaths.sum(axis=0)
     fitted = np.empty_like(deaths)
+    of_years, of_ages = np.ones((len(k), 2)), np.empty((2, len(a)))
 
     def refit() -> None:
-        np.multiply(k[:, None], b, out=fitted)
-        np.add(fitted, a, out=fitted)
+        of_years[:, 1], of_ages[0], of_ages[1] = k, a, b
+        np.dot(of_years, of_ages, out=fitted)
         np.multiply(np.exp(fitted, out=fitted), exposure, out=fitted)
 
     for _ in range(_MOST_ROUNDS):
@@ -161,7 +162,7 @@ def matching_ex(k: Floats, trial_k: Floats, expectancies: Floats) -> Floats:
     if usable.sum() < len(trial_k) // 4:
         return np.full(len(k), np.nan)
     curve = CubicSpline(trial_k[usable], on_trial[usable], extrapolate=False)
-    roots = [curve.solve(ex) if np.isfinite(ex) else [] for ex in wanted]
+    roots = [curve.solve(ex) if np.isfinite(ex) else np.empty(0) for ex in wanted]
     return np.array(
         [
             min(own, key=lambda root: abs(root - old), default=np.nan)

@@ -1,5 +1,7 @@
 """The functions behind lee_carter and against_trend. Their macros check the input."""
 
+import threading
+
 import pyarrow as pa
 
 from pydemo.udf import Function
@@ -12,6 +14,8 @@ _MODEL = {
     "explained": (pa.float64(), "DOUBLE"),
     "trial_rates": (pa.list_(pa.list_(pa.float64())), "DOUBLE[][]"),
 }
+# DuckDB calls from several threads, which would spend their time handing the GIL to and fro.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def fit(
@@ -28,10 +32,11 @@ def fit(
         variant.to_pylist(), lists(ages), first_year.to_pylist(), lists(deaths), lists(exposure),
         strict=True,
     )  # fmt: skip
-    models = [
-        lee_carter.fit(name, grid, year, died.reshape(-1, len(grid)), lived.reshape(-1, len(grid)))
-        for name, grid, year, died, lived in rows
-    ]
+    with _ONE_AT_A_TIME:
+        models = [
+            lee_carter.fit(name, grid, year, *(own.reshape(-1, len(grid)) for own in counts))
+            for name, grid, year, *counts in rows
+        ]
     return as_structs(dict(enumerate(models)), _MODEL)
 
 

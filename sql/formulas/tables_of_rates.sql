@@ -1,6 +1,6 @@
--- Life tables of rates that a method has made, as lists like those of internal.stratum.
--- In: area, schedule_id, sex, asked_a0 (the rule) and the lists ages, rates and given_ax. Without a rate for the last
--- age, the table ends there. One that has a `table_fault` has no lists.
+-- Life tables of rates that a method has made, as lists like those of internal.stratum. In: area,
+-- schedule_id, sex, asked_a0 (the rule) and the lists ages, rates and given_ax. Without a rate for
+-- the last age, the table ends there. One that has a `table_fault` has no lists.
 CREATE MACRO internal.tables_of_rates(rate_relation) AS TABLE
 WITH made_schedules AS (
     SELECT
@@ -41,5 +41,7 @@ SELECT
     schedule_id.id AS schedule_id,
     list_sort(any_ages) AS ages,
     table_fault,
-    list_select(COLUMNS('^(mx|qx|ax|lx|Tx)$'), if(table_fault IS NULL, list_grade_up(any_ages), NULL))
+    list_select(
+        COLUMNS('^(mx|qx|ax|lx|Tx)$'), if(table_fault IS NULL, list_grade_up(any_ages), NULL)
+    )
 FROM made_tables;

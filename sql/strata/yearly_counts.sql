@@ -1,7 +1,7 @@
 -- From rows of internal.stratum to the mortality of single years, for methods that read across
--- them, where `is_yearly`: `died` and `lived` on the groups of `grid`. Where there are only rates, the life table's
--- own deaths and person-years stand in, so that groups can still be added up. The open group has
--- deaths and exposure if it starts at `top_age` or below.
+-- them, where `is_yearly`: `died` and `lived` on the groups of `grid`. Where there are only rates,
+-- the life table's own deaths and person-years stand in, so that groups can still be added up. The
+-- open group has deaths and exposure if it starts at `top_age` or below.
 CREATE MACRO internal.yearly_counts(strata_relation) AS TABLE
 WITH judged AS (
     SELECT
@@ -35,7 +35,7 @@ CASE
         THEN of_place || ' holds cohorts, and this method reads periods. Leave /born out.'
     WHEN (of_sex IN ('male', 'female', 'total')) IS NOT TRUE
         THEN concat('sex is ''', of_sex, '''. Give male, female or total.')
-    WHEN sexes IS NULL
+    WHEN coalesce(len(sexes), 0) = 0
         THEN
             of_place || ' has no deaths or death rates for single years. Load them; periods of '
             || 'several years cannot be used here.'

@@ -27,7 +27,9 @@ CREATE MACRO internal.five_year_risk(own, end_age, top_age) AS
 );
 
 -- Its mean over a step's five years, each from the shortest period that covers it; or an error.
-CREATE MACRO internal.forecast_risk(of_forecast, table_list, of_sex, first_year, end_age, top_age) AS
+CREATE MACRO internal.forecast_risk(
+    of_forecast, table_list, of_sex, first_year, end_age, top_age
+) AS
 list_avg(list_transform(list_transform(range(first_year, first_year + 5), lambda needed: {
     'year': needed,
     'own': list_min(list_transform(table_list, lambda one: if(

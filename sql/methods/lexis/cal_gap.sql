@@ -65,9 +65,17 @@ chances AS (
         age::INTEGER AS age,
         one.is_truncated OR two.is_truncated AS is_truncated,
         one.from_year,
-        if(age > one.oldest, 0, coalesce(met1.chances[age - cells.youngest + 1], met1.open_chance, 1))
+        if(
+            age > one.oldest,
+            0,
+            coalesce(met1.chances[age - cells.youngest + 1], met1.open_chance, 1)
+        )
             AS p1,
-        if(age > two.oldest, 0, coalesce(met2.chances[age - cells.youngest + 1], met2.open_chance, 1))
+        if(
+            age > two.oldest,
+            0,
+            coalesce(met2.chances[age - cells.youngest + 1], met2.open_chance, 1)
+        )
             AS p2
     FROM cells
     LEFT JOIN years AS met1
@@ -101,7 +109,8 @@ SELECT
     END AS contribution,
     survival1 AS survival_base,
     survival2 AS survival_other,
-    if(is_truncated, format('truncated: nobody dies before {}', cells.from_year), NULL) AS unreliable
+    if(is_truncated, format('truncated: nobody dies before {}', cells.from_year), NULL)
+        AS unreliable
 FROM internal.cal_pairs(base, other, from_year, from_age) AS cells
 ORDER BY cohort, age;
 

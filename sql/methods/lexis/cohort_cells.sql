@@ -120,7 +120,11 @@ counted AS (
         internal.square_count(two.lived, two.grid, age, open_age) AS lived2,
         one.lowers[list_position(one.death_ages, age)] AS lower_deaths,
         died2 - two.lowers[list_position(two.death_ages, age)] AS upper_deaths,
-        if(list_contains(two.stock_ages, age + 1), two.stocks[list_position(two.stock_ages, age)], NULL)
+        if(
+            list_contains(two.stock_ages, age + 1),
+            two.stocks[list_position(two.stock_ages, age)],
+            NULL
+        )
             AS stock,
         one.is_counted AND two.is_counted AND NOT two.is_forecast AS is_counted,
         two.is_forecast,

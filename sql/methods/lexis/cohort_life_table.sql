@@ -122,7 +122,9 @@ WITH schedules AS (
             note := internal.cohort_note(forecast_from, asked_forecast, end_age, asked_to)
         ) AS details,
         stratum AS schedule_id
-    FROM internal.cohort_schedules(place, sex, cohort, from_age, to_age, deaths_from, forecast) AS made
+    FROM
+        internal.cohort_schedules(place, sex, cohort, from_age, to_age, deaths_from, forecast)
+            AS made
 ),
 
 tables AS (
@@ -158,7 +160,7 @@ ORDER BY details.born, age;
 
 COMMENT ON MACRO TABLE cohort_life_table IS
 'The life table of those born in a year, or in each of a list, from the first age that the data
-cover. deaths_from: triangles, squares (two years pooled) or diagonal; by default triangles where they are
-loaded, else squares. An unfinished cohort counts the years before the column to_age, unless forecast
-names a kept forecast to complete it.
+cover. deaths_from: triangles, squares (two years pooled) or diagonal; by default triangles where
+they are loaded, else squares. An unfinished cohort counts the years before the column to_age,
+unless forecast names a kept forecast to complete it.
 Example: FROM cohort_life_table(''DNK'', ''female'', 1910, from_age := 65)';

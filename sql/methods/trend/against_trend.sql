@@ -134,7 +134,8 @@ WITH options AS (
 outcomes AS (
     SELECT
         *,
-        internal.grid_between(ages, asked_bounds, asked_to, asked_place) AS bounds
+        internal.grid_between(ages, asked_bounds, asked_to, asked_place) AS bounds,
+        len(bounds) - (asked_to IS NOT NULL)::INTEGER AS shown_count
     FROM (SELECT age_groups::DOUBLE[] AS asked_bounds)
     CROSS JOIN pydemo_trend_outcomes('options', place)
 ),
@@ -164,14 +165,14 @@ paired AS (SELECT * FROM internal.paired_rows('pairs', bounds)),
 counted AS (
     SELECT
         *,
-        unnest(bounds[:len(bounds) - (asked_to IS NOT NULL)::INTEGER]) AS age,
+        unnest(bounds[:shown_count]) AS age,
         unnest(bounds[2:]) - age AS n,
         unnest(if(is_counted AND refusal IS NULL, internal.summed_to_grid(
             deaths, ages, bounds
-        )[:len(bounds) - (asked_to IS NOT NULL)::INTEGER], NULL)) AS observed_deaths,
+        )[:shown_count], NULL)) AS observed_deaths,
         unnest(if(is_counted AND refusal IS NULL, internal.summed_to_grid(
             list_transform(exposure, lambda lived, i: lived * paths[1][i]), ages, bounds
-        )[:len(bounds) - (asked_to IS NOT NULL)::INTEGER], NULL)) AS expected_deaths
+        )[:shown_count], NULL)) AS expected_deaths
     FROM outcomes
 )
 
@@ -195,9 +196,9 @@ LEFT JOIN internal.arriaga('paired') USING (year, age)
 ORDER BY year, age;
 
 COMMENT ON MACRO TABLE against_trend IS
-'Each year after to_year that has data, against the Lee-Carter trend of from_year to to_year: expected
-and excess deaths, expected life expectancy, and the loss (expected less observed). The limits cover
-the trend and Poisson noise. Options as for lee_carter_forecast.
+'Each year after to_year that has data, against the Lee-Carter trend of from_year to to_year:
+expected and excess deaths, expected life expectancy, and the loss (expected less observed). The
+limits cover the trend and Poisson noise. Options as for lee_carter_forecast.
 Example: FROM against_trend(''DNK'', ''male'', 1974, 2007)';
 COMMENT ON MACRO TABLE against_trend_by_age IS
 'The same by age: excess deaths, and Arriaga''s split of the loss. age_groups: lower bounds of wider

@@ -138,7 +138,7 @@ FROM by_age
 ORDER BY year, i;
 
 COMMENT ON MACRO TABLE lee_carter_forecast IS
-'Death rates and life expectancy for each year after to_year up to last_year, 30 years on by default.
-jump_off: start from the fit or from the actual rates of to_year. The limits cover the walk of k and
-the error of its drift. The other options are those of lee_carter.
+'Death rates and life expectancy for each year after to_year up to last_year, 30 years on by
+default. jump_off: start from the fit or from the actual rates of to_year. The limits cover the walk
+of k and the error of its drift. The other options are those of lee_carter.
 Example: FROM lee_carter_forecast(''DNK'', ''female'', 1974, 2012, last_year := 2030) WHERE age = 0';

@@ -56,7 +56,9 @@ matched AS (
 )
 
 SELECT
-    * EXCLUDE (found_k, unmatched_year) REPLACE (if(converged, a, NULL) AS a, if(converged, b, NULL) AS b),
+    * EXCLUDE (found_k, unmatched_year) REPLACE (
+        if(converged, a, NULL) AS a, if(converged, b, NULL) AS b
+    ),
     if(converged, found_k, NULL) AS k,
     (k[-1] - k[1]) / (year_count - 1) AS drift,
     list_stddev_samp(list_transform(list_zip(k[2:], k[:-2]), lambda two: two[1] - two[2])) AS sigma,

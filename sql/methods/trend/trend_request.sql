@@ -51,14 +51,16 @@ surveyed AS (
         *,
         is_yearly AND sex = asked_sex AND year >= asked_first AS is_wanted,
         is_wanted AND year <= asked_last AS is_fitted,
-        list(DISTINCT sex) FILTER (WHERE is_yearly) OVER everything AS sexes,
+        list_distinct([
+            min(sex) FILTER (WHERE is_yearly) OVER everything,
+            max(sex) FILTER (WHERE is_yearly) OVER everything
+        ]) AS sexes,
         list(year) FILTER (WHERE is_yearly AND sex = asked_sex) OVER everything AS loaded_years,
         min(stated_open_age) FILTER (WHERE is_fitted) OVER everything AS lowest_open_age,
         least(100, min(top_age) FILTER (WHERE is_fitted) OVER everything) AS usual_open_age,
-        len(list_filter(loaded_years, lambda one: one BETWEEN asked_first AND asked_last))
-            AS years_found
+        count(*) FILTER (WHERE is_fitted) OVER everything AS years_found
     FROM query_table(option_relation)
-    LEFT JOIN internal.yearly_counts('own_strata') ON TRUE
+    LEFT JOIN internal.yearly_counts('own_strata') ON asked_place = place
     WINDOW everything AS (PARTITION BY asked_place)
 )
 
@@ -127,9 +129,10 @@ regrouped AS (
                     least(lowest_open_age, stated_open_age, 100)
                 )
             WHEN hole IS NOT NULL THEN internal.lacks_counts(stratum, obstacle, ages[hole])
-            WHEN list_min(exposure) = 0 AND TRUE IN list_transform(
-                list_zip(deaths, exposure), lambda cell: cell[1] > 0 AND cell[2] = 0
-            )
+            WHEN
+                list_min(exposure) = 0 AND TRUE IN list_transform(
+                    list_zip(deaths, exposure), lambda cell: cell[1] > 0 AND cell[2] = 0
+                )
                 THEN format(
                     '{} has deaths but no exposure at age {}. Correct the exposure, or take wider '
                     || 'groups with fit_groups.', stratum, ages[list_position(exposure, 0)]

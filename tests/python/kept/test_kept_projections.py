@@ -154,7 +154,9 @@ def test_it_follows_its_source_until_it_is_edited(shapes):
     assert warnings() == ["stale_projection"] * 2
     assert pydemo.refresh(shapes) == ["one:FIRM", "a two:FIRM"]
 
-    with pytest.raises(pydemo.Error, match=r"already kept, as a projection from FIRM .* Use --replace"):
+    with pytest.raises(
+        pydemo.Error, match=r"already kept, as a projection from FIRM .* Use --replace"
+    ):
         pydemo.keep_projection(shapes, "FIRM", 2000, 2005, "one", migration_scale=2)
     shapes.execute(f"{change} dataset = 'a two'")
     assert (state(), warnings()) == ([("one:FIRM", False)], ["edited_projection"])

@@ -1,5 +1,7 @@
 """Lee-Carter, its forecast, and mortality against it."""
 
+from pathlib import Path
+
 import duckdb
 import numpy as np
 import pandas as pd
@@ -124,7 +126,12 @@ def test_every_variant_misses_danish_men_in_2012(denmark):
         FITS,
     )
     assert len(rows) == 8
-    assert (rows.loss < -0.995).all()
+    assert (rows.loss.round(2) <= -1).all()
+    page = (Path(__file__).parents[3] / "docs/trend.md").read_text(encoding="utf-8")
+    for row in rows.itertuples():
+        limits = f"{row.expected_ex_lower:.2f}-{row.expected_ex_upper:.2f}"
+        figures = f"{row.expected_ex:.2f} | {limits} | {-row.loss:.2f} | {row.expected_deaths:,.0f}"
+        assert f"| `{row.fit}` | `{row.jump_off}` | {figures} |" in page
 
 
 @pytest.mark.parametrize("ages", ["", ", from_age := 15, to_age := 85", ", fit_groups := [5, 80]"])
