@@ -5,31 +5,31 @@
 -- single years of periods, with the `chances` of surviving each age
 -- from `youngest` on, or the `objection` to them. An open group's chance holds at all its ages.
 CREATE MACRO internal.yearly_chances(strata_relation) AS TABLE
-    SELECT
-        COLUMNS(internal.label_columns() || ['asked_labels', 'earliest']),
-        greatest(ages[1], lowest)::INTEGER AS youngest,
-        repairs.source_open_age AS oldest,
-        CASE
-            WHEN refusal IS NOT NULL THEN refusal
-            WHEN len(ages) <= ages[-1] - ages[1] OR len(ages) = 1
-                THEN
-                    stratum || ' has age groups wider than a year, and CAL follows single cohorts. '
-                    || '`pydemo keep --method split_ages` makes single ages.'
-            WHEN NOT list_contains(ages[:-2], lowest)
-                THEN format('{} has no single age {:g}. Choose another from_age.', stratum, lowest)
-        END AS objection,
-        if(basis IN ('qx', 'lx'), 0, greatest(1 - internal.qx_from_mx(mx[-1], 0.5, 1), 0))
-            AS open_chance,
-        list_append(
-            list_transform(qx[youngest - ages[1] + 1:-2], lambda q: 1 - q), open_chance
-        ) AS chances,
-        Tx[youngest - ages[1] + 1] / lx[youngest - ages[1] + 1] AS ex,
-        -- What the sum would lack, were mortality to stay as it is.
-        lx[-1] / lx[youngest - ages[1] + 1] * if(
-            ages[-1] < oldest, 0, greatest(ax[-1] - 0.5 - open_chance, 0)
-        ) AS left_out
-    FROM query_table(strata_relation)
-    WHERE year = year_to AND NOT internal.is_cohort(subgroup);
+SELECT
+    COLUMNS(internal.label_columns() || ['asked_labels', 'earliest']),
+    greatest(ages[1], lowest)::INTEGER AS youngest,
+    repairs.source_open_age AS oldest,
+    CASE
+        WHEN refusal IS NOT NULL THEN refusal
+        WHEN len(ages) <= ages[-1] - ages[1] OR len(ages) = 1
+            THEN
+                stratum || ' has age groups wider than a year, and CAL follows single cohorts. '
+                || '`pydemo keep --method split_ages` makes single ages.'
+        WHEN NOT list_contains(ages[:-2], lowest)
+            THEN format('{} has no single age {:g}. Choose another from_age.', stratum, lowest)
+    END AS objection,
+    if(basis IN ('qx', 'lx'), 0, greatest(1 - internal.qx_from_mx(mx[-1], 0.5, 1), 0))
+        AS open_chance,
+    list_append(
+        list_transform(qx[youngest - ages[1] + 1:-2], lambda q: 1 - q), open_chance
+    ) AS chances,
+    Tx[youngest - ages[1] + 1] / lx[youngest - ages[1] + 1] AS ex,
+    -- What the sum would lack, were mortality to stay as it is.
+    lx[-1] / lx[youngest - ages[1] + 1] * if(
+        ages[-1] < oldest, 0, greatest(ax[-1] - 0.5 - open_chance, 0)
+    ) AS left_out
+FROM query_table(strata_relation)
+WHERE year = year_to AND NOT internal.is_cohort(subgroup);
 
 -- Adds to those rows the first year that each one's cohorts are followed from, and its `refusal`.
 CREATE MACRO internal.cal_years(strata_relation) AS TABLE
@@ -65,7 +65,7 @@ SELECT
     CASE
         WHEN last_objection IS NOT NULL THEN last_objection
         WHEN earliest > year
-            THEN format('from_year is {:g}, which is after {}. Give an earlier one.', earliest, stratum)
+            THEN format('from_year is {:g}, after {}. Give an earlier one.', earliest, stratum)
         WHEN years_followed <= year - from_year
             THEN format(
                 'The cohorts of {} pass through {}, for which there is no life table. Load that, '
@@ -163,7 +163,9 @@ own_strata AS (
     SELECT * FROM surveyed
     WHERE CASE
         WHEN unknown_label IS NOT NULL
-            THEN error(internal.no_such_stratum(unknown_label) || internal.nearest_labels(unknown_label))
+            THEN error(
+                internal.no_such_stratum(unknown_label) || internal.nearest_labels(unknown_label)
+            )
         WHEN stratum IN asked_labels AND (year <> year_to OR internal.is_cohort(subgroup))
             THEN error(stratum || ' is not one calendar year, and CAL is of such. Choose one.')
         WHEN earliest % 1 <> 0 THEN error('from_year must be a whole year, such as 1974.')
