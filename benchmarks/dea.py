@@ -3,6 +3,7 @@
 dealib asks for NumPy 1 but runs on NumPy 2, so install it with `pip install --no-deps dealib`.
 """
 
+import os
 import subprocess
 import sys
 
@@ -22,14 +23,14 @@ class Problem:
         mix = abs(random.normal(size=(count, outputs)))
         self.y = size[:, None] * mix / np.linalg.norm(mix, axis=1, keepdims=True)
 
-        self._names = [f"x{i}" for i in range(inputs)], [f"y{i}" for i in range(outputs)]
-        units = pd.DataFrame(np.hstack([self.x, self.y]), columns=np.concatenate(self._names))
-        self._con = limited(":memory:", memory="1GB")
-        self._con.from_df(units.assign(id=range(count))).create("units")
+        self.names = [f"x{i}" for i in range(inputs)], [f"y{i}" for i in range(outputs)]
+        units = pd.DataFrame(np.hstack([self.x, self.y]), columns=np.concatenate(self.names))
+        self.con = limited(":memory:", memory="1GB")
+        self.con.from_df(units.assign(id=range(count))).create("units")
 
     def ours(self, details: bool, rts: str = "crs") -> np.ndarray:
         query = "FROM dea('units', 'id', ?, ?, rts := ?, details := ?)"
-        result = self._con.execute(query, [*self._names, rts, details]).to_arrow_table()
+        result = self.con.execute(query, [*self.names, rts, details]).to_arrow_table()
         return result["efficiency"].to_numpy()
 
     def time(self, details: bool, rts: str = "crs") -> float:
@@ -65,14 +66,54 @@ def growth(inputs: int, outputs: int, rts: str, has_targets: bool) -> None:
         )
 
 
+def bootstrap() -> None:
+    folder = os.environ.get("PYDEMO_REFERENCE_DATA")
+    if not folder:
+        print("No bootstrap of Charnes's schools. Set PYDEMO_REFERENCE_DATA.")
+        return
+    con = limited(":memory:", memory="1GB")
+    con.execute("CREATE TABLE units AS FROM read_csv(?)", [f"{folder}/published/charnes1981.csv"])
+    call = "('units', 'firm', ['x1', 'x2', 'x3', 'x4', 'x5'], ['y1', 'y2', 'y3'], rts := 'vrs'"
+    once = seconds(lambda: con.execute(f"FROM dea{call}, details := false)").fetchall(), 9)
+    drawn = seconds(lambda: con.execute(f"FROM dea_bootstrap{call}, draws := 2000)").fetchall(), 2)
+    verdict("2,000 draws on 70 schools, seconds", drawn)
+    verdict("that / their scores", drawn / once, at_most=200)
+
+
+def malmquist() -> None:
+    problem = Problem(10_000, 3, 2)
+    con, names = problem.con, problem.names
+    con.execute(
+        """CREATE TABLE panel AS SELECT id // 1000 AS year,
+            * REPLACE (id % 1000 AS id, y0 * 1.02 ** (id // 1000) AS y0) FROM units;
+        CREATE TABLE one AS FROM panel WHERE year = 0"""
+    )
+    scores, changes = (
+        "dea('one', 'id', ?, ?, details := false)",
+        "dea_malmquist('panel', 'id', ?, ?)",
+    )
+    once = seconds(lambda: con.execute(f"FROM {scores}", names).to_arrow_table(), 9)
+    whole = seconds(lambda: con.execute(f"FROM {changes}", names).to_arrow_table())
+    verdict("Malmquist, 1,000 units and 10 periods / one period's scores", whole / once, at_most=60)
+
+
+def over_time_and_draws() -> None:
+    bootstrap()
+    malmquist()
+    verdict("those two: peak MB", peak_megabytes(), at_most=1000)
+
+
 def memory() -> None:
     Problem(10_000, 3, 2).ours(details=True)
     verdict("10,000 units, 3 + 2 variables, details: peak MB", peak_megabytes(), at_most=1000)
 
 
 def main() -> None:
-    # In a process of its own, since a peak cannot be reset.
-    subprocess.run([sys.executable, "-c", "import benchmarks.dea as b; b.memory()"], check=True)
+    # In processes of their own, since a peak cannot be reset.
+    for part in ("memory", "over_time_and_draws"):
+        subprocess.run(
+            [sys.executable, "-c", f"import benchmarks.dea as b; b.{part}()"], check=True
+        )
     growth(3, 2, "crs", has_targets=True)
     growth(3, 2, "vrs", has_targets=True)
     growth(5, 3, "crs", has_targets=False)

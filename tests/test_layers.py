@@ -18,7 +18,7 @@ SQL_LAYERS = [
     *("checks", "catalog"),
 ]
 PYTHON_LAYERS = [
-    *("errors", "version", "solvers", "udf", "database", "loading", "kept"),
+    *("errors", "version", "progress", "solvers", "udf", "database", "loading", "kept"),
     *("reporting", "exporting", "cli"),
 ]
 LOADING_LAYERS = ["sources", "tables", "readers", "checks", "store"]

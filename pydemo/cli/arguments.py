@@ -54,7 +54,8 @@ JumpOff = Annotated[
     str | None, typer.Option(help="Trend: start from the fit (the default) or the actual rates.")
 ]
 FitGroups = Annotated[
-    str | None, typer.Option(metavar="0,15,65", help="Trend: lower bounds of the groups to fit.")
+    str | None,
+    typer.Option(metavar="0,1,5,10,...", help="Trend: lower bounds of the groups to fit."),
 ]
 
 

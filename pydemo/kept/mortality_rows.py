@@ -1,5 +1,7 @@
 """From a forecast or from cohorts to rows of the input tables."""
 
+import warnings
+
 import pandas as pd
 
 from pydemo.database.input_tables import insert_frame
@@ -28,8 +30,19 @@ def store(con: Connection, source: str, recipe: Recipe) -> None:
     rows = pd.concat(run(con, query, **options | {"sex": sex}).df() for sex in sexes)
     if recipe.method == "cohorts":
         subgroup = f"{subgroup}/born" if subgroup else "born"
+        _warn_of_unfinished(rows, options["forecast"], options["to_age"])
     rows = rows.assign(dataset=recipe.dataset, area=area, subgroup=subgroup)
     for measure in rows.columns.difference(_KEYS):
         # An ax holds for its own age alone, so the ages without one keep their rows.
         has_any = rows.groupby(["year", "sex"])[measure].transform("count") > 0
         insert_frame(con, measure, rows.loc[has_any, [*_KEYS, measure]])
+
+
+def _warn_of_unfinished(rows: pd.DataFrame, forecast: str | None, to_age: int | None) -> None:
+    ends = rows.groupby(["year", "sex"]).age_to.max().groupby("year").min() + 1
+    if forecast and len(short := ends[ends < (to_age or 999)]):
+        warnings.warn(
+            f"warning: {forecast} ends too early for those born from {short.index[0]} on, who stay "
+            "unfinished. Keep it again with a later --last-year.",
+            stacklevel=1,
+        )

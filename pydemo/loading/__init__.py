@@ -15,10 +15,10 @@ from pydemo.database.sqltools import Connection, require_writable, scalar, trans
 from pydemo.errors import Error, plain_message
 from pydemo.loading.history import record, repeats_older_load
 from pydemo.loading.options import Options
-from pydemo.loading.progress import progress_bar
 from pydemo.loading.questions import UnclearError
 from pydemo.loading.removal import nothing_to_remove, remove_strata
 from pydemo.loading.summary import LoadSummary
+from pydemo.progress import progress_bar
 
 __all__ = ["LoadSummary", "all_or_nothing", "load", "load_frames", "remove"]
 

@@ -24,7 +24,6 @@ from pydemo.loading.form import counted
 from pydemo.loading.labels import clean
 from pydemo.loading.options import Options
 from pydemo.loading.picking import require_met
-from pydemo.loading.progress import Report, silent
 from pydemo.loading.questions import NoTableError, UnclearError, with_the_rest
 from pydemo.loading.readers import likeliest, read_sheets
 from pydemo.loading.sources.files import Files
@@ -32,6 +31,7 @@ from pydemo.loading.sources.frames import read_frame
 from pydemo.loading.sources.sheet import Sheet
 from pydemo.loading.store import store
 from pydemo.loading.summary import LoadSummary, SourceSummary
+from pydemo.progress import Report, silent
 
 
 @dataclass

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydemo.database.sqltools import Connection
 from pydemo.kept.studies import named
-from pydemo.reporting import marks, study_gaps
+from pydemo.reporting import marks, study_extras, study_gaps
 from pydemo.reporting.figure import BLUE, GREY, PALETTE, Chart
 from pydemo.reporting.marks import Series
 from pydemo.reporting.names import PEOPLE, capitalised
@@ -20,9 +20,10 @@ _MOST_PANELS = 4
 _SHAPES = "os^Dv<P"
 
 # {frontier} is empty unless the study has a frontier for each value of a column.
-_SETUP = """SELECT relation, inputs, outputs, rts, orientation, bounds, super_efficiency
+_SETUP = """SELECT relation, inputs, outputs, bad_outputs, model, rts, orientation, disposal,
+    reference, bounds, super_efficiency
 FROM dea_study WHERE study = $study"""
-_SCORES = """SELECT {frontier}unit, efficiency, efficient, reason
+_SCORES = """SELECT {frontier}unit, efficiency, efficient, scale_efficiency, returns, reason
 FROM dea WHERE study = $study
 ORDER BY {frontier}efficiency DESC, unit"""
 _CLUSTERS = """SELECT {of_cluster}cluster, unit,{variables}
@@ -71,6 +72,11 @@ def study_report(con: Connection, study: str) -> Report:
             study_gaps.section(effects, variables, outputs[0], described(str(kept.recipe.pair_by))),
             replace(sections[0], text=f"{efficient} {sections[0].text}"),
         ]
+    if over_time := study_extras.changes(ask):
+        summary = replace(summary, text=f"{over_time[0].result} {summary.text}")
+        sections.insert(0, replace(over_time[0], result=""))
+    sections += study_extras.limits(ask, kept.recipe.draws, kept.recipe.level)
+    sections += study_extras.cross(ask)
     if clusters["unit"]:
         sections.append(_clusters(clusters, list(variables.values())))
     cautions = [
@@ -91,17 +97,20 @@ def _some_units(table: Table, most: int = 4) -> str:
     return listed(names) if len(names) <= most else f"{len(names):,} units, such as {names[0]}"
 
 
+def _on_frontier(model: dict[str, Any]) -> int:
+    return 0 if model["model"] == "directional" else 1
+
+
 def _efficient_units(scores: Table, model: dict[str, Any]) -> str:
     count = sum(map(bool, scores["efficient"]))
     text = f"{count:,} of {len(scores['unit']):,} units {'is' if count == 1 else 'are'} efficient"
+    text += " in their own group or period" * ("frontier" in scores.values)
     if unscored := scores["efficiency"].count(None):
         text += f", and {unscored:,} {'has' if unscored == 1 else 'have'} no score"
     lagging = [row for row in scores.rows() if row["efficiency"] and not row["efficient"]]
     if not lagging:
         return f"{text}."
-    worst = (min if model["orientation"] == "input" else max)(
-        lagging, key=lambda row: row["efficiency"]
-    )
+    worst = max(lagging, key=lambda row: abs(row["efficiency"] - _on_frontier(model)))
     return (
         f"{text}; the furthest from the frontier is {row_name(worst, 'unit')}, with a score of "
         f"{worst['efficiency']:.3f}."
@@ -114,23 +123,34 @@ def _scores(
     text = "Inputs: {}. Outputs: {}. ".format(
         *(listed([variable.words for variable in side]) for side in (inputs, outputs))
     )
-    if model["orientation"] == "input":
+    if model["bad_outputs"]:
+        text += f"To be reduced: {model['bad_outputs'].replace('_', ' ')}. "
+    if model["model"] == "slack-based":
+        text += "The score falls from 1 with the unit's slacks, as shares of its own values."
+    elif model["model"] == "directional":
+        moved = {"input": "input", "output": "output", "both": "input and output"}
+        text += (
+            "A score of 0.1 says that other units do 10% better in every "
+            f"{moved[model['orientation']]} at once."
+        )
+    elif model["orientation"] == "input":
         text += "A score of 0.8 says that other units reach these outputs with 80% of the inputs."
     else:
         text += "A score of 1.2 says that other units get 20% more output from these inputs."
     if model["bounds"]:
         text += " Bounds on the weights make the comparison stricter than that."
     if model["super_efficiency"]:
-        side = "above" if model["orientation"] == "input" else "below"
-        text += f" Each unit is left out of its own frontier, so an efficient one scores {side} 1."
-    rows, unit = table.rows(), "Score (1 = on the frontier)"
+        text += " Each unit is left out of its own frontier, so an efficient one can pass it."
+    if model["reference"]:
+        text += f" The frontier is that of {model['reference']}, which a unit can pass."
+    rows, unit = table.rows(), f"Score ({_on_frontier(model)} = on the frontier)"
 
     def draw(chart: Chart) -> None:
         if len(rows) > MOST_ROWS:
             axes = chart.add_subplot()
             ranked = sorted((s for s in table["efficiency"] if s is not None), reverse=True)
             axes.plot(range(1, len(ranked) + 1), ranked, color=BLUE)
-            axes.axhline(1, color=GREY, linewidth=0.8)
+            axes.axhline(_on_frontier(model), color=GREY, linewidth=0.8)
             axes.set(xlabel="Units, from the highest score down (rank)", ylabel=unit)
             return
         axes = marks.named_rows(chart, [row_name(row, "unit") for row in rows], unit, "Unit")
@@ -138,10 +158,14 @@ def _scores(
         for label, wanted, colour in (("Efficient", True, BLUE), ("Not efficient", False, GREY)):
             scores = [r["efficiency"] if bool(r["efficient"]) == wanted else None for r in rows]
             key += marks.row_bars(axes, [Series(label, scores, colour)])
-        axes.set_xlim(left=0)
+        axes.set_xlim(left=min(0, 1.05 * min(filter(None, table["efficiency"]), default=0)))
         chart.add_key(key)
 
-    return Section("scores", "Scores", text, table, {"efficiency": Column("Score", "", 3)}, draw)
+    columns = {
+        "efficiency": Column("Score", "", 3),
+        "scale_efficiency": Column("Scale efficiency", "", 3),
+    }
+    return Section("scores", "Scores", text, table, columns, draw)
 
 
 def _clusters(table: Table, variables: list[Variable]) -> Section:

@@ -1,4 +1,4 @@
-"""The model ln m = a + b k of Lee and Carter (1992), and its Poisson form (Brouhns et al. 2002).
+"""The model ln m = a + b k of Lee and Carter (1992), and its Poisson form.
 
 Matrices have a row for each year and a column for each age group.
 """
@@ -12,7 +12,7 @@ from pydemo.solvers.graduation.likelihood import Floats
 _MOST_ROUNDS = 3000
 _TOLERANCE = 1e-11  # on the logarithm of a fitted rate
 _TRIALS = 201
-_WIDER = "Choose wider fit_groups or fewer ages, or pool areas."
+_WIDER = "Choose fit_groups of five or ten years or a higher from_age, or pool areas."
 
 
 class NoFitError(Exception):

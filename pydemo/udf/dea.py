@@ -1,4 +1,4 @@
-"""The functions under the macros dea, dea_gap and dea_cluster. Each takes a whole relation."""
+"""The functions under the DEA macros. Each takes a whole relation, and perhaps a reference."""
 
 import json
 from collections.abc import Callable
@@ -8,6 +8,7 @@ import pyarrow as pa
 from pydemo.errors import Error
 from pydemo.udf import Function
 
+_RELATION = ["VARCHAR[]", "VARCHAR[][]"]  # its columns, and its cells
 _BY_NAME = "MAP(VARCHAR, DOUBLE)"
 _ARROW_TYPES = {
     "BOOLEAN": pa.bool_(),
@@ -28,6 +29,22 @@ _COLUMNS = {
         **dict.fromkeys(["amounts", "shares", "peers", "slacks", "targets"], _BY_NAME),
         "reason": "VARCHAR",
         "radial_targets": _BY_NAME,
+        "scale_efficiency": "DOUBLE",
+        "returns": "VARCHAR",
+    },
+    "changes": {
+        **dict.fromkeys(["row_no", "period_row_no", "before_row_no"], "INTEGER"),
+        **dict.fromkeys(["malmquist", "efficiency_change", "technical_change"], "DOUBLE"),
+        **dict.fromkeys(["pure_change", "scale_change"], "DOUBLE"),
+        "reason": "VARCHAR",
+    },
+    "intervals": {
+        "row_no": "INTEGER",
+        **dict.fromkeys(["efficiency", "corrected", "bias", "se", "lower", "upper"], "DOUBLE"),
+    },
+    "cross_scores": {
+        "row_no": "INTEGER",
+        **dict.fromkeys(["efficiency", "aggressive", "benevolent"], "DOUBLE"),
     },
     "paired_shares": {
         "input": "VARCHAR",
@@ -42,7 +59,9 @@ def _answering(question: str) -> Callable[..., pa.StructArray]:
     """A fault is returned, not raised, so that SQL can raise it without Python's traceback."""
     row_type = pa.struct({name: _ARROW_TYPES[kind] for name, kind in _COLUMNS[question].items()})
 
-    def answer(columns: pa.ListScalar, cells: pa.ListScalar, options: str) -> pa.StructArray:
+    def answer(
+        columns: pa.ListScalar, cells: pa.ListScalar, options: str, *reference: pa.ListScalar
+    ) -> pa.StructArray:
         from pydemo.solvers.dea import answers
         from pydemo.solvers.dea.table import Table
 
@@ -50,19 +69,22 @@ def _answering(question: str) -> Callable[..., pa.StructArray]:
         if not cells.is_valid:
             raise Error(f"{arguments['relation']} has no rows, so there are no units to compare.")
         table = Table(arguments["relation"], columns.as_py(), cells.values)
-        parts = []
+        if reference and (name := arguments["reference"]) is not None:
+            if not reference[1].is_valid:
+                raise Error(f"The reference {name} has no rows, so there is no frontier.")
+            table.reference = Table(name, reference[0].as_py(), reference[1].values)
+        parts = [pa.array([], row_type)]
         for part in getattr(answers, question)(table, arguments):
             absent = [None] * len(part["row_no"])
             arrays = [pa.array(part.get(field.name, absent), field.type) for field in row_type]
             parts.append(pa.StructArray.from_arrays(arrays, fields=list(row_type)))
         return pa.concat_arrays(parts)
 
-    def call(
-        columns: pa.ChunkedArray, cells: pa.ChunkedArray, options: pa.ChunkedArray
-    ) -> pa.StructArray:
+    def call(*arguments: pa.ChunkedArray) -> pa.StructArray:
+        columns, cells, options, *reference = arguments
         faults: list[str | None] = []
         found, offsets = [], [0]
-        for request in zip(columns, cells, options.to_pylist(), strict=True):
+        for request in zip(columns, cells, options.to_pylist(), *reference, strict=True):
             try:
                 found.append(answer(*request))
                 faults.append(None)
@@ -75,7 +97,12 @@ def _answering(question: str) -> Callable[..., pa.StructArray]:
             [pa.array(faults, pa.string()), lists], names=["fault", "found"]
         )
 
-    return call
+    # DuckDB counts the parameters of a function.
+    if question == "scores":
+        return lambda columns, cells, options, names, rows: call(
+            columns, cells, options, names, rows
+        )
+    return lambda columns, cells, options: call(columns, cells, options)
 
 
 def _returns(columns: dict[str, str]) -> str:
@@ -87,7 +114,7 @@ FUNCTIONS = [
     Function(
         f"pydemo_dea_{question}",
         _answering(question),
-        ["VARCHAR[]", "VARCHAR[][]", "VARCHAR"],
+        [*_RELATION, "VARCHAR", *(_RELATION if question == "scores" else [])],
         _returns(columns),
     )
     for question, columns in _COLUMNS.items()

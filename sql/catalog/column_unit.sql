@@ -49,6 +49,9 @@ WITH declared (names, column_names, unit, decimals, column_role) AS (
     ('against_trend', 'excess_deaths excess_deaths_lower excess_deaths_upper', NULL, 1, NULL),
     ('against_trend_by_age', 'loss', 'years', 3, 'effect'),
     ('against_trend_by_age', 'expected_deaths excess_deaths', NULL, 1, 'effect'),
+    ('dea', 'efficiency scale_efficiency corrected bias lower upper', NULL, 3, NULL),
+    ('dea', 'aggressive benevolent', NULL, 3, NULL),
+    ('*', 'malmquist efficiency_change technical_change pure_change scale_change', NULL, 3, NULL),
     ('lifespan_variation', 'sd', 'years', 3, NULL)
 )
 

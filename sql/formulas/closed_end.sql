@@ -51,7 +51,8 @@ format(
     'covers only ages {}-{}, so it has death rates and results up to to_age := {}, but no whole '
     || 'life table. ' || if(
         of_cohort,
-        'The cohort is unfinished; `pydemo keep --method cohorts --forecast` can complete one.',
+        'The cohort is unfinished. One that is kept from periods can be completed by a --forecast '
+        || 'that reaches far enough.',
         'If older ages are lost, add them and load again with --replace.'
     ),
     first_age, end_age - 1, end_age

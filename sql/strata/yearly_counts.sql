@@ -32,7 +32,9 @@ FROM judged;
 CREATE MACRO internal.no_single_years(of_place, of_sex, of_subgroup, sexes) AS
 CASE
     WHEN internal.is_cohort(of_subgroup)
-        THEN of_place || ' holds cohorts, and this method reads periods. Leave /born out.'
+        THEN
+            of_place || ' holds cohorts, and this method starts from periods. life_table and the '
+            || 'decompositions read a cohort''s label directly.'
     WHEN (of_sex IN ('male', 'female', 'total')) IS NOT TRUE
         THEN concat('sex is ''', of_sex, '''. Give male, female or total.')
     WHEN coalesce(len(sexes), 0) = 0

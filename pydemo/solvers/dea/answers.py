@@ -8,8 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from pydemo.errors import Error
+from pydemo.progress import progress_bar
+from pydemo.solvers.dea import bootstrap, cross_efficiency, malmquist
+from pydemo.solvers.dea.arguments import Arguments, convex_model_of, model_of, whole_number
 from pydemo.solvers.dea.model import Flags, Floats
-from pydemo.solvers.dea.study import Arguments, Scored, model_of, scored_groups
+from pydemo.solvers.dea.study import Scored, checked_values, scored_groups
 from pydemo.solvers.dea.table import Group, Table
 
 Columns = dict[str, Any]
@@ -25,6 +28,7 @@ def scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
             "reason": [solution.reasons.get(unit) for unit in range(len(scored.values))],
         }
         if model.details:
+            scale, returns = scored.scale()
             columns |= {
                 "efficient": scored.efficient,
                 "amounts": _by_variable(model.variables, scored.values),
@@ -35,8 +39,48 @@ def scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
                 "slacks": _by_variable(model.variables, scored.slacks),
                 "targets": _by_variable(model.variables, scored.targets),
                 "radial_targets": _by_variable(model.variables, scored.radial_targets),
+                "scale_efficiency": _with_nulls(scale),
+                "returns": returns,
             }
         yield columns
+
+
+def changes(table: Table, arguments: Arguments) -> Iterator[Columns]:
+    model = convex_model_of(table, arguments | {"rts": "crs"})
+    for step in malmquist.steps(table, model, arguments):
+        yield {
+            "row_no": step.rows + 1,
+            "period_row_no": [step.period_row + 1] * len(step.rows),
+            "before_row_no": [step.before_row + 1] * len(step.rows),
+            "reason": step.reasons,
+        } | {name: _with_nulls(numbers) for name, numbers in step.measures.items()}
+
+
+def intervals(table: Table, arguments: Arguments) -> Iterator[Columns]:
+    model = convex_model_of(table, arguments)
+    plan = bootstrap.Plan.of(arguments)
+    # All are scored first, so that a fault in the last group does not wait for the others' draws.
+    groups = list(scored_groups(table, model, arguments))
+    widths = [bootstrap.bandwidth(table, scored) for scored in groups]
+    with progress_bar(wanted=True) as report:
+        for number, (scored, width) in enumerate(zip(groups, widths, strict=True)):
+
+            def tell(done: float, number: int = number) -> None:
+                report("Bootstrap draws", (number + done) / len(groups))
+
+            yield {"row_no": scored.group.rows + 1} | bootstrap.limits(scored, width, plan, tell)
+
+
+def cross_scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
+    model = convex_model_of(table, arguments | {"rts": "crs", "orientation": "input"})
+    for group in table.groups(arguments["unit"], arguments["group_by"]):
+        values = checked_values(table, group, model)
+        for unit, variable in np.argwhere(values[:, model.is_input] == 0):
+            raise table.fault(
+                f"{group.describe(unit)} has 0 for {model.variables[variable]}, and "
+                "cross-efficiency needs every input above 0. Leave the unit or the input out."
+            )
+        yield {"row_no": group.rows + 1} | cross_efficiency.scores(model, group, values)
 
 
 def paired_shares(table: Table, arguments: Arguments) -> Iterator[Columns]:
@@ -80,10 +124,7 @@ def clusters(table: Table, arguments: Arguments) -> Iterator[Columns]:
     from scipy.cluster.hierarchy import fcluster, linkage
 
     [variables] = table.variables(variables=arguments["variables"])
-    wanted = arguments["clusters"]
-    if type(wanted) is not int or wanted < 1:
-        shown = "NULL" if wanted is None else repr(wanted)
-        raise Error(f"clusters is {shown}. Give a whole number, 1 or more.")
+    wanted = whole_number(arguments, "clusters", least=1)
     for group in table.groups(arguments["unit"], arguments["group_by"]):
         values = table.numbers(group, variables)
         distinct = len(np.unique(values, axis=0))
@@ -165,7 +206,7 @@ def _by_variable(variables: list[str], numbers: Floats) -> pa.MapArray:
 
 
 def _peers(scored: Scored) -> pa.MapArray:
-    names = scored.group.names
+    names = scored.peer_names
     return _maps(
         [len(mix) for mix in scored.peers],
         pa.array([names[peer] for mix in scored.peers for peer in mix], pa.string()),

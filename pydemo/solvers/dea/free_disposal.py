@@ -6,13 +6,14 @@ from pydemo.solvers.dea.dominance import no_worse, undominated
 from pydemo.solvers.dea.model import NO_OUTPUT, TOLERANCE, Floats, Indices, Model, Solution, chunks
 
 
-def solve(model: Model, values: Floats) -> Solution:
+def solve(model: Model, values: Floats, reference: Floats | None = None) -> Solution:
     solution = Solution.blank(values)
     every = np.arange(len(values))
-    best = undominated(values * model.signs)
-    _score(model, values, every, best, solution, leave_out=False)
+    others = values if reference is None else reference
+    best = undominated(others * model.signs)
+    _score(model, values, others, every, best, solution, leave_out=False)
     if model.super_efficiency:
-        _score(model, values, best, every, solution, leave_out=True)
+        _score(model, values, values, best, every, solution, leave_out=True)
     for unit in np.flatnonzero(~values[:, model.is_radial].any(axis=1)).tolist():
         solution.refuse(unit, NO_OUTPUT)
     return solution
@@ -21,6 +22,7 @@ def solve(model: Model, values: Floats) -> Solution:
 def _score(
     model: Model,
     values: Floats,
+    peers: Floats,
     units: Indices,
     reference: Indices,
     solution: Solution,
@@ -28,7 +30,7 @@ def _score(
 ) -> None:
     points, radial = values * model.signs, model.is_radial
     sign = 1 if model.orientation == "input" else -1
-    others = points[reference]
+    others = peers[reference] * model.signs
     for rows in chunks(len(units), len(reference)):
         chunk = units[rows]
         # The score that each reference unit would give, signed so that the least is the best.

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from pydemo.errors import Error
 from pydemo.solvers.dea import simplex
 from pydemo.solvers.dea.dominance import undominated
 from pydemo.solvers.dea.exact import ExactProgramme
@@ -29,21 +28,37 @@ _FIRST_BLOCK = 200
 
 
 class Frontier:
-    def __init__(self, model: Model, group: Group, values: Floats, ceilings: Floats) -> None:
+    """The units are scored against themselves, or against the values of a `reference`."""
+
+    def __init__(
+        self,
+        model: Model,
+        group: Group,
+        values: Floats,
+        ceilings: Floats | None = None,
+        reference: Floats | None = None,
+    ) -> None:
         self._model = model
         self._group = group
-        self._technology = Technology.of(model, values, ceilings)
+        self._is_apart = reference is not None
+        self._first_peer = len(values) if self._is_apart else 0
+        points = values if reference is None else np.vstack([values, reference])
+        self._technology = Technology.of(model, points, ceilings)
         self._solution = Solution.blank(values)
 
     def solve(self) -> Solution:
         technology, solution = self._technology, self._solution
-        can_move = technology.split(technology.points)[0].any(axis=1)
+        can_move = technology.split(technology.points[: len(solution.scores)])[0].any(axis=1)
         for unit in np.flatnonzero(~can_move).tolist():
             solution.refuse(unit, NO_OUTPUT)
+        if not can_move.any():
+            return solution
 
-        units, reference = np.flatnonzero(can_move), self._possible_peers()
-        vertices = simplex.solve(technology, units, reference)
-        solution.scores[units] = _snapped(vertices.scores)
+        units = np.flatnonzero(can_move)
+        reference = self._first_peer + possible_peers(technology, self._first_peer)
+        solve = simplex.solve_apart if self._is_apart else simplex.solve
+        vertices = solve(technology, units, reference)
+        solution.scores[units] = snapped(vertices.scores)
         settled = vertices.proven & (solution.scores[units] >= 0)
         if self._model.super_efficiency:
             settled &= solution.scores[units] != 1
@@ -59,34 +74,17 @@ class Frontier:
             try:
                 self._solve_alone(ExactProgramme(), unit, reference, vertices, row)
             except Unsolved as error:
-                raise Error(
-                    f"The programme of {self._group.describe(unit)} cannot be solved "
-                    "accurately. Look for values or bounds many orders of magnitude from the rest."
-                ) from error
+                raise self._group.unsolved(unit) from error
+        if self._is_apart:
+            solution.peers = [
+                {peer - self._first_peer: amount for peer, amount in mix.items()}
+                for mix in solution.peers
+            ]
         return solution
 
     @cached_property
     def _programme(self) -> Programme:
         return Programme()
-
-    def _possible_peers(self) -> Indices:
-        """The units that are neither dominated nor proven inefficient. No others matter.
-
-        Ever larger blocks are sifted through the frontier so far, which keeps the work near
-        linear in the number of units.
-        """
-        technology = replace(self._technology, model=replace(self._model, orientation="input"))
-        if len(technology.points) <= _FIRST_BLOCK:
-            return undominated(technology.points)
-        # Names often follow size or time, and a block should be a fair sample.
-        waiting = np.random.default_rng(0).permutation(len(technology.points))
-        kept, size = waiting[:0], _FIRST_BLOCK
-        while len(waiting):
-            block, waiting, size = waiting[:size], waiting[size:], size * 4
-            kept = np.union1d(kept, block[~simplex.inefficient(technology, block, kept)])
-            kept = kept[undominated(technology.points[kept])]
-            kept = kept[~simplex.inefficient(technology, kept, kept)]
-        return kept
 
     def _record_vertices(
         self, units: Indices, reference: Indices, vertices: simplex.Vertices
@@ -132,12 +130,12 @@ class Frontier:
             try:
                 score = alone.score(prices)
             except Unbounded:
-                if not model.super_efficiency:
+                if not (model.super_efficiency or self._is_apart):
                     raise
                 solution.refuse(unit, model.out_of_reach)
                 return
             if not proven:
-                solution.scores[unit], prices = _snapped(np.array(score)), alone.prices
+                solution.scores[unit], prices = snapped(np.array(score)), alone.prices
             if model.details:
                 self._choose_prices(unit, alone)
 
@@ -145,7 +143,7 @@ class Frontier:
             solution.refuse(unit, NEGATIVE)
         elif proven and (not model.details or vertices.unique_mix[row]):
             return
-        elif proven and solution.scores[unit] == 1 and self._weighs_everything(unit, prices):
+        elif proven and self._is_own_peer(unit, prices):
             solution.peers[unit] = {unit: 1.0}
         else:  # the mix also proves a score that came from HiGHS
             solution.peers[unit], solution.has_slack[unit] = alone.mix(prices)
@@ -156,18 +154,43 @@ class Frontier:
                 least, greatest = alone.share_range(variable)
                 self._solution.least_shares[unit, variable] = least
                 self._solution.greatest_shares[unit, variable] = greatest
+        if self._model.leaning:
+            alone.prefer_margin(self._model.leaning * self._technology.points.sum(axis=0))
         alone.choose_prices()
         self._record_prices(unit, alone.prices)
 
-    def _weighs_everything(self, unit: int, prices: Floats) -> bool:
+    def _is_own_peer(self, unit: int, prices: Floats) -> bool:
         """A variable that has a weight in the chosen optimum, or in this one, has no slack."""
+        if self._is_apart or self._solution.scores[unit] != 1:
+            return False
         technology = self._technology
         chosen = self._solution.weights[unit] * technology.scale
         weights = chosen + prices[: technology.variable_count]
         return bool(weights.min() > NEAR_TIE * weights.max())
 
 
-def _snapped(scores: Floats) -> Floats:
+def possible_peers(technology: Technology, first: int = 0) -> Indices:
+    """Of the points from `first` on, those that are neither dominated nor proven inefficient.
+
+    No others matter. Ever larger blocks are sifted through the frontier so far, which keeps the
+    work near linear in the number of units.
+    """
+    model = replace(technology.model, orientation="input")
+    technology = replace(technology, model=model, points=technology.points[first:])
+    if len(technology.points) <= _FIRST_BLOCK:
+        return undominated(technology.points)
+    # Names often follow size or time, and a block should be a fair sample.
+    waiting = np.random.default_rng(0).permutation(len(technology.points))
+    kept, size = waiting[:0], _FIRST_BLOCK
+    while len(waiting):
+        block, waiting, size = waiting[:size], waiting[size:], size * 4
+        kept = np.union1d(kept, block[~simplex.inefficient(technology, block, kept)])
+        kept = kept[undominated(technology.points[kept])]
+        kept = kept[~simplex.inefficient(technology, kept, kept)]
+    return kept
+
+
+def snapped(scores: Floats) -> Floats:
     """Without the rounding around 0 and 1, so that `efficiency = 1` finds the frontier."""
     scores = np.where(np.abs(scores - 1) <= TOLERANCE, 1, scores)
     return np.where((scores <= 0) & (scores > -TOLERANCE), 0, scores)

@@ -24,7 +24,7 @@ NEGATIVE = (
 
 @dataclass(frozen=True)
 class Model:
-    """Variables are numbered inputs first, then outputs."""
+    """Variables are numbered inputs first, then outputs, of which the last may be bad ones."""
 
     variables: list[str]
     input_count: int
@@ -33,29 +33,42 @@ class Model:
     super_efficiency: bool = False
     details: bool = True
     share_ranges: bool = False
+    # Among optimal weights, those that are worst (-1) or best (1) for all the units together.
+    leaning: int = 0
+    kind: str = "radial"
+    bad_count: int = 0
+    disposal: str = "weak"
 
     @property
     def is_input(self) -> Flags:
         return np.arange(len(self.variables)) < self.input_count
 
     @property
+    def is_bad(self) -> Flags:
+        return np.arange(len(self.variables)) >= len(self.variables) - self.bad_count
+
+    @property
     def is_radial(self) -> Flags:
-        """The variables that the score multiplies."""
+        """The variables that the score is about."""
+        if self.orientation == "both":
+            return np.ones(len(self.variables), dtype=bool)
         return self.is_input if self.orientation == "input" else ~self.is_input
 
     @property
     def signs(self) -> Floats:
         """Times these, less is better in every variable."""
-        return np.where(self.is_input, 1.0, -1.0)
+        return np.where(self.is_input | self.is_bad, 1.0, -1.0)
 
     @property
     def out_of_reach(self) -> str:
-        return OUT_OF_REACH.format(f"{self.orientation}s")
+        return OUT_OF_REACH.format(
+            "values" if self.orientation == "both" else f"{self.orientation}s"
+        )
 
 
 @dataclass
 class Solution:
-    """One row per unit, with nan for what is unknown."""
+    """One row per unit, with nan for what is unknown. Peers are rows of the reference, if any."""
 
     scores: Floats
     weights: Floats

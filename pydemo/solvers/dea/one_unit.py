@@ -65,6 +65,10 @@ class OneUnit:
             return share @ self._prices, share @ self._prices
         return share @ self._programme.minimise(share), share @ self._programme.minimise(-share)
 
+    def prefer_margin(self, point: Floats) -> None:
+        """Keep to the optimal prices that give this point its least margin."""
+        self._prefer([point / self._scale / sizes(point / self._scale)])
+
     def choose_prices(self) -> None:
         """Greatest input shares in order, the intercept nearest 0, greatest output shares in
         order, and last the least weights on variables that the unit has none of."""

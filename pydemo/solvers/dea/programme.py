@@ -73,6 +73,11 @@ class Programme:
             else:
                 raise Unbounded if status == _STATUS.kUnbounded else Unsolved
 
+    @property
+    def duals(self) -> Floats:
+        """Those of the equations and then the rows, at the last optimum."""
+        return np.array(self._solution.row_dual)
+
     def hold(self) -> bool:
         """Keep to the optima of the last objective, and say whether only one point is left.
 

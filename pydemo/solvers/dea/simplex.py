@@ -7,7 +7,8 @@ objective value, which proves it optimal.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from pydemo.solvers.dea.technology import Technology, sizes
 _NOT_SHARED = -1  # in a basis: the unit's direction, or its own point
 _PIVOTS_PER_ROW = 20
 _NOISE = 1e-13
+_STRETCH = 8.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,34 @@ def solve(technology: Technology, units: Indices, reference: Indices) -> Vertice
     return Vertices(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
+def solve_apart(technology: Technology, units: Indices, reference: Indices) -> Vertices:
+    """Each unit against the reference units alone.
+
+    A unit that is made much worse along its direction lies inside their frontier, and then its own
+    point, which the method starts from, has no part in the optimum.
+    """
+    factor = _STRETCH**-technology.score_sign
+    points = technology.points.copy()
+    points[units] *= np.where(technology.split(points[units])[0] > 0, factor, 1)
+    found = solve(replace(technology, points=points), units, reference)
+    is_inside = technology.score_sign * (found.scores - 1) > NEAR_TIE
+    return replace(
+        found,
+        proven=found.proven & is_inside,
+        unique_prices=found.unique_prices & is_inside,
+        unique_mix=found.unique_mix & is_inside,
+        scores=found.scores * factor,
+        prices=found.prices * factor,
+    )
+
+
+def solve_samples(technology: Technology, samples: Floats) -> Vertices:
+    """Each point of each sample against its own sample, one sample after another."""
+    rules = np.broadcast_to(technology.rules, (len(samples), *technology.rules.shape))
+    generators = np.concatenate([rules, samples], axis=1)
+    return _Batch(technology, generators, samples.reshape(-1, samples.shape[-1])).optima()
+
+
 def inefficient(technology: Technology, units: Indices, reference: Indices) -> Flags:
     """Whether each unit is proven inside the frontier, which any better feasible mix shows."""
     found = [batch.inefficient() for batch in _batches(technology, units, reference)]
@@ -48,16 +78,21 @@ def inefficient(technology: Technology, units: Indices, reference: Indices) -> F
 def _batches(technology: Technology, units: Indices, reference: Indices) -> Iterator["_Batch"]:
     generators = np.vstack([technology.rules, technology.points[reference]])
     for rows in chunks(len(units), 2 * generators.shape[1] ** 2):
-        yield _Batch(technology, generators, technology.points[units[rows]])
+        yield _Batch(technology, generators[None], technology.points[units[rows]])
 
 
 class _Batch:
-    """A basis per unit. Its first column is the unit's direction, whose amount is the objective."""
+    """A basis per unit. Its first column is the unit's direction, whose amount is the objective.
+
+    Each of some samples has its matrix of generators, and an equal run of the points.
+    """
 
     def __init__(self, technology: Technology, generators: Floats, points: Floats) -> None:
         self._sign = technology.score_sign
-        self._generator_sizes, self._unit_sizes = sizes(generators), sizes(points)
-        self._generators = generators / self._generator_sizes
+        self._generator_sizes, self._unit_sizes = sizes(generators).reshape(-1, 1), sizes(points)
+        generators = generators / sizes(generators)
+        self._generators = generators.reshape(-1, generators.shape[-1])
+        self._columns = generators.mT.copy()
         points = points / self._unit_sizes
         self._direction, self._fixed = technology.split(points)
         self._members, self._basis, self._startable = _own_point_basis(
@@ -78,7 +113,7 @@ class _Batch:
         optimum, mix, members = amounts[:, 0], amounts[:, 1:], self._members[:, 1:]
         first_axis = np.eye(amounts.shape[1])[np.zeros(len(amounts), dtype=int)]
         prices = _solved(self._basis.mT, self._inverse.mT, first_axis)
-        violated, tight = _count_violated_and_tight(prices, self._generators)
+        violated, tight = self._count_violated_and_tight(prices)
         proven = (
             feasible
             & (violated == 0)
@@ -104,6 +139,32 @@ class _Batch:
         limits = TOLERANCE * _times(np.abs(self._basis), np.abs(amounts))
         return amounts, self._startable & (residuals <= limits).all(axis=1)
 
+    def _margins(self, units: Indices, prices: Floats) -> Iterator[tuple[slice, int, Floats]]:
+        """For runs of ascending units: their rows, their first generator, and each one's margin."""
+        samples, size, count = self._columns.shape
+        runs = [(rows, 0) for rows in chunks(len(units), size * count)]
+        if samples > 1:
+            edges = np.searchsorted(units, np.arange(samples + 1) * (len(self._basis) // samples))
+            runs = [(slice(*ends), n) for n, ends in enumerate(pairwise(edges.tolist()))]
+        for rows, sample in runs:
+            yield rows, sample * count, prices[rows] @ self._columns[sample]
+
+    def _count_violated_and_tight(self, prices: Floats) -> tuple[Indices, Indices]:
+        """Of each unit's margins, which are judged against the size of the terms that they sum."""
+        # No term is larger than its price, so most margins are cleared without a closer look.
+        clear = NEAR_TIE * np.abs(prices).sum(axis=1, keepdims=True) + TOLERANCE
+        close = []
+        for rows, first, margins in self._margins(np.arange(len(prices)), prices):
+            row, column = np.divmod(np.flatnonzero(margins <= clear[rows]), margins.shape[1])
+            close.append([row + rows.start, column + first])
+        units, members = np.concatenate(close, axis=1)
+        terms = prices[units] * self._generators[members]
+        margins, magnitudes = terms.sum(axis=1), np.abs(terms).sum(axis=1)
+        return (
+            np.bincount(units[margins < -TOLERANCE * magnitudes], minlength=len(prices)),
+            np.bincount(units[margins <= NEAR_TIE * magnitudes + TOLERANCE], minlength=len(prices)),
+        )
+
     def _pivot(self, enough: float) -> None:
         """Until each unit's objective is optimal, or has reached `enough`."""
         generators, basis, inverse = self._generators, self._basis, self._inverse
@@ -111,13 +172,12 @@ class _Batch:
         # Unequal nudges break the ties of the degenerate start, where pivots could go in circles.
         amounts = _times(inverse, self._fixed) + 1e-12 * np.sqrt(np.arange(2, size + 2))
         busy = np.arange(len(basis))
-        columns = generators.T.copy()
         for _ in range(_PIVOTS_PER_ROW * size):
             prices = inverse[busy, 0]
             entering = np.concatenate(
                 [
-                    (prices[rows] @ columns).argmin(axis=1)
-                    for rows in chunks(len(busy), columns.size)
+                    margins.argmin(axis=1) + first
+                    for _, first, margins in self._margins(busy, prices)
                 ]
             )
             improves = np.vecdot(prices, generators[entering]) < -1e-11
@@ -161,24 +221,6 @@ def _own_point_basis(
     basis[:, :, 0], basis[:, :, 1] = direction, points
     basis[~startable] = np.eye(size)
     return members, basis, startable
-
-
-def _count_violated_and_tight(prices: Floats, generators: Floats) -> tuple[Indices, Indices]:
-    """Of each unit's margins, which are judged against the size of the terms that they sum."""
-    columns = generators.T.copy()
-    # No term is larger than its price, so most margins are cleared without a closer look.
-    clear = NEAR_TIE * np.abs(prices).sum(axis=1, keepdims=True) + TOLERANCE
-    close = [
-        np.flatnonzero(prices[rows] @ columns <= clear[rows]) + rows.start * len(generators)
-        for rows in chunks(len(prices), columns.size)
-    ]
-    units, members = np.divmod(np.concatenate(close), len(generators))
-    terms = prices[units] * generators[members]
-    margins, magnitudes = terms.sum(axis=1), np.abs(terms).sum(axis=1)
-    return (
-        np.bincount(units[margins < -TOLERANCE * magnitudes], minlength=len(prices)),
-        np.bincount(units[margins <= NEAR_TIE * magnitudes + TOLERANCE], minlength=len(prices)),
-    )
 
 
 def _solved(matrices: Floats, inverses: Floats, vectors: Floats) -> Floats:

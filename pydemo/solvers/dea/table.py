@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,21 @@ class Group:
     rows: Indices
     names: list[str]
     where: str  # for messages: " in year 2012", or empty
+    key: str | None = None  # the value of group_by
 
     def describe(self, unit: int | np.intp) -> str:
         return f"unit '{self.names[unit]}'{self.where}"
 
+    def unsolved(self, unit: int) -> Error:
+        return Error(
+            f"The programme of {self.describe(unit)} cannot be solved accurately. Look for values "
+            "or bounds many orders of magnitude from the rest."
+        )
+
 
 class Table:
+    reference: "Table | None" = None  # the units to score against, if not its own
+
     def __init__(self, relation: str, columns: list[str], cells: pa.ListArray) -> None:
         self.relation = relation
         self.columns = columns
@@ -63,26 +72,36 @@ class Table:
     def texts(self, column: str) -> list[str | None]:
         return list(self._text_array(column).to_pylist())
 
+    def has(self, column: str) -> bool:
+        return column.lower() in map(str.lower, self.columns)
+
     def groups(self, unit: Any, group_by: Any) -> Iterator[Group]:
         unit = self.column(unit, "unit")
-        names = self._keys(unit)
-        members = defaultdict(list)
+        names = self.keys(unit)
         if group_by is None:
-            members[""] = list(range(len(names)))
-        else:
-            group_by = self.column(group_by, "group_by")
-            for row, key in enumerate(self._keys(group_by)):
-                members[f" in {group_by} {key}"].append(row)
-        for where, rows in sorted(members.items()):
-            rows.sort(key=names.__getitem__)
-            group = Group(np.array(rows), [names[row] for row in rows], where)
-            for position in range(1, len(rows)):
-                if group.names[position] == group.names[position - 1]:
-                    raise self.fault(
-                        f"{group.describe(position)} has more than one row. Give each unit its "
-                        f"own {unit}, or part the rows with group_by."
-                    )
-            yield group
+            yield self.group(unit, names, list(range(len(names))), "")
+            return
+        group_by = self.column(group_by, "group_by")
+        for key, rows in sorted(self.rows_by(group_by).items()):
+            yield replace(self.group(unit, names, rows, f" in {group_by} {key}"), key=key)
+
+    def rows_by(self, column: str) -> dict[str, list[int]]:
+        members = defaultdict(list)
+        for row, key in enumerate(self.keys(column)):
+            members[key].append(row)
+        return members
+
+    def group(self, unit: str, names: list[str], rows: list[int], where: str) -> Group:
+        """`names` has the unit of every row of the table."""
+        rows = sorted(rows, key=names.__getitem__)
+        group = Group(np.array(rows), [names[row] for row in rows], where)
+        for position in range(1, len(rows)):
+            if group.names[position] == group.names[position - 1]:
+                raise self.fault(
+                    f"{group.describe(position)} has more than one row. Give each unit its "
+                    f"own {unit}, or part the rows with group_by."
+                )
+        return group
 
     def numbers(self, group: Group, columns: list[str]) -> Floats:
         values = np.empty((len(group.rows), len(columns)))
@@ -104,7 +123,7 @@ class Table:
         cells = self._cells if rows is None else self._cells.take(rows)
         return pc.list_element(cells, self.columns.index(column))
 
-    def _keys(self, column: str) -> list[str]:
+    def keys(self, column: str) -> list[str]:
         texts = self.texts(column)
         keys = [text for text in texts if text is not None]
         if len(keys) < len(texts):

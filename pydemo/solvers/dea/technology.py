@@ -31,12 +31,13 @@ class Technology:
     rules: Floats  # the generators that are not units, slacks first
 
     @classmethod
-    def of(cls, model: Model, values: Floats, ceilings: Floats) -> "Technology":
+    def of(cls, model: Model, values: Floats, ceilings: Floats | None = None) -> "Technology":
         count = len(model.variables)
-        scale = values.max(axis=0)
+        scale = np.where(values.any(axis=0), values.max(axis=0), 1)
         points = values / scale * model.signs
         if model.rts != "crs":
             points = np.column_stack([points, -np.ones(len(points))])
+        ceilings = np.empty((0, 0)) if ceilings is None else ceilings
         axes = np.eye(points.shape[1])
         rules = list(axes[:count])
         for top, bottom in np.argwhere(np.isfinite(ceilings)):

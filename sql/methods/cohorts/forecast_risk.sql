@@ -30,23 +30,31 @@ CREATE MACRO internal.five_year_risk(own, end_age, top_age) AS
 CREATE MACRO internal.forecast_risk(
     of_forecast, table_list, of_sex, first_year, end_age, top_age
 ) AS
-list_avg(list_transform(list_transform(range(first_year, first_year + 5), lambda needed: {
-    'year': needed,
-    'own': list_min(list_transform(table_list, lambda one: if(
+list_avg(list_transform(list_transform(range(first_year, first_year + 5), lambda needed: (
+    list_min(list_transform(table_list, lambda one: if(
         one.sex = of_sex AND needed BETWEEN one.year AND one.year_to,
         { 'span': one.year_to - one.year, 'table': one },
         NULL
     )))['table']
-}), lambda found: coalesce(internal.five_year_risk(found.own, end_age, top_age), error(if(
-    found.own IS NULL,
-    format(
-        'The forecast ''{}'' has no life table ({}) for {}. Keep one that covers every year of the '
-        || 'projection, with `pydemo keep --method forecast --last-year`.',
-        of_forecast, of_sex, found.year
-    ),
-    format(
-        'The forecast ''{}'' has ages {} to {}+, which lack the five-year groups around age {}. '
-        || 'Give the projection an open_age that it has.',
-        of_forecast, found.own.ages[1], found.own.ages[-1], end_age
+)), lambda found: coalesce(internal.five_year_risk(found, end_age, top_age), error(CASE
+    WHEN table_list IS NULL
+        THEN format(
+            'There is no place ''{}'' with whole life tables to take as the forecast. Give one '
+            || 'such as ''trend:DNK'', kept for all ages; kept_place lists them.', of_forecast
+        )
+    WHEN found IS NULL
+        THEN format(
+            'The forecast ''{}'' has life tables ({}) for {}, but the projection needs all of its '
+            || 'years. Keep a forecast that covers them, with --last-year.',
+            of_forecast,
+            of_sex,
+            coalesce(internal.number_runs(list_sort(list_distinct(list_transform(
+                table_list, lambda one: if(one.sex = of_sex, one.year, NULL)
+            )))), 'no year')
+        )
+    ELSE format(
+        'The forecast ''{}'' has the age groups {}, and the projection needs every fifth age up to '
+        || '{}. Keep a finer forecast, or give a lower open_age.',
+        of_forecast, internal.number_runs(found.ages), top_age
     )
-)))));
+END))));

@@ -33,6 +33,7 @@ located AS (
 prints AS (
     SELECT
         kept.place,
+        forecast,
         part_role,
         md5_number_lower(concat_ws(
             '|', measure, year, year_to, sex, cause, age, age_to || 't', cohort || 'c', amount
@@ -50,7 +51,9 @@ SELECT
     place,
     (sum(print) FILTER (WHERE part_role = 'own'))::VARCHAR AS own_digest,
     if(
-        bool_or(part_role = 'source'), (sum(print) FILTER (WHERE part_role <> 'own'))::VARCHAR, NULL
+        bool_or(part_role = 'source') AND bool_or(part_role = 'forecast' OR forecast IS NULL),
+        (sum(print) FILTER (WHERE part_role <> 'own'))::VARCHAR,
+        NULL
     ) AS source_digest
 FROM prints
 GROUP BY place;
@@ -113,17 +116,22 @@ SELECT
     if(edited OR stale, 'warning', 'note') AS severity,
     CASE WHEN edited THEN 'edited_' || method WHEN stale THEN 'stale_' || method ELSE 'forecast' END
         AS kind,
-    format('{} was made from {}{}', place, concat(source, ' and ' || forecast), CASE
-        WHEN edited
-            THEN
-                ', but its rows were edited, so it no longer follows that. If that was not meant, '
-                || 'remove its dataset and keep it again.'
-        WHEN NOT source_exists
-            THEN ', which is no longer loaded. Load that again, or remove this dataset.'
-        WHEN stale THEN ', which has changed since. `pydemo refresh` makes it again.'
-        WHEN method = 'forecast' THEN ' by the trend of ' || from_year || '-' || to_year || '.'
-        ELSE '. Where the data end, its death rates are forecast, not observed.'
-    END) AS message
+    format(
+        '{} was made from {}{}',
+        place,
+        concat(source, if(source_exists, ' and ', ' or ') || forecast),
+        CASE
+            WHEN edited
+                THEN
+                    ', but its rows were edited, so it no longer follows that. If that was not '
+                    || 'meant, remove its dataset and keep it again.'
+            WHEN NOT source_exists
+                THEN ', which is no longer loaded. Load that again, or remove this dataset.'
+            WHEN stale THEN ', which has changed since. `pydemo refresh` makes it again.'
+            WHEN method = 'forecast' THEN ' by the trend of ' || from_year || '-' || to_year || '.'
+            ELSE '. Where the data end, its death rates are forecast, not observed.'
+        END
+    ) AS message
 FROM internal.place_status
 WHERE edited OR stale OR method = 'forecast' OR forecast IS NOT NULL;
 
@@ -137,6 +145,6 @@ COMMENT ON COLUMN kept_place.from_year IS
 'A projection''s first 1 January, a forecast''s first year fitted, or the first year of birth.';
 COMMENT ON COLUMN kept_place.to_year IS 'The last of the same.';
 COMMENT ON COLUMN kept_place.options IS 'The options that were given, as JSON.';
-COMMENT ON COLUMN kept_place.source_exists IS 'False once the source has been removed.';
+COMMENT ON COLUMN kept_place.source_exists IS 'False once the source or forecast is removed.';
 COMMENT ON COLUMN kept_place.stale IS
 'True when the data behind it has changed or gone since it was computed.';

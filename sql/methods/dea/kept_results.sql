@@ -10,7 +10,13 @@ CREATE VIEW dea_variable AS
 SELECT
     study.study,
     variables.* EXCLUDE (study_id),
-    value * if(role = orientation OR efficiency IS NULL, efficiency, 1) AS radial_target
+    value * CASE
+        WHEN efficiency IS NULL THEN NULL
+        WHEN model = 'slack-based' OR NOT (orientation = 'both' OR ends_with(role, orientation))
+            THEN 1
+        WHEN model = 'radial' THEN efficiency
+        ELSE 1 + if(role = 'output', efficiency, -efficiency)
+    END AS radial_target
 FROM internal.study
 INNER JOIN internal.study_variable AS variables USING (study_id)
 INNER JOIN internal.study_score AS scores
@@ -31,11 +37,27 @@ CREATE VIEW dea_gap AS
 SELECT * EXCLUDE (study_id) FROM internal.study_name
 INNER JOIN internal.study_effect USING (study_id);
 
+CREATE VIEW dea_malmquist AS
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_change USING (study_id);
+
+CREATE VIEW dea_bootstrap AS
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_interval USING (study_id);
+
+CREATE VIEW dea_cross AS
+SELECT * EXCLUDE (study_id) FROM internal.study_name
+INNER JOIN internal.study_cross USING (study_id);
+
 COMMENT ON VIEW dea IS
 'The score of each unit of each kept study.
 Example: FROM dea WHERE study = ''braynova''';
 COMMENT ON COLUMN dea.efficiency IS
-'1 on the frontier; below it for inputs to cut, above for outputs to raise.';
+'1 on the frontier; below it for inputs to cut, above for outputs to raise. A directional distance
+is 0 on the frontier.';
+COMMENT ON COLUMN dea.scale_efficiency IS
+'The radial score at constant returns, as a share of that at variable returns; at most 1.';
+COMMENT ON COLUMN dea.returns IS 'Returns to scale there: increasing, constant or decreasing.';
 COMMENT ON COLUMN dea.efficient IS 'On or beyond the frontier, and without slack.';
 COMMENT ON COLUMN dea.intercept IS 'The free term beside the weights; 0 under constant returns.';
 COMMENT ON COLUMN dea.reason IS 'Why efficiency is NULL.';
@@ -44,8 +66,8 @@ COMMENT ON VIEW dea_variable IS
 'Each input and output of each unit of each kept study.
 Example: FROM dea_variable WHERE role = ''input''';
 COMMENT ON COLUMN dea_variable.variable IS 'Name of the column.';
-COMMENT ON COLUMN dea_variable.role IS 'input or output.';
-COMMENT ON COLUMN dea_variable.position IS 'Order among the inputs, then outputs, from 1.';
+COMMENT ON COLUMN dea_variable.role IS 'input, output or bad output.';
+COMMENT ON COLUMN dea_variable.position IS 'Order among all the variables, from 1.';
 COMMENT ON COLUMN dea_variable.value IS 'The value that the results rest on.';
 COMMENT ON COLUMN dea_variable.weight IS 'Optimal weight, per unit of the variable.';
 COMMENT ON COLUMN dea_variable.share IS 'Part of the weighted inputs, or of the weighted outputs.';
@@ -85,3 +107,34 @@ COMMENT ON COLUMN dea_gap.weight_min IS 'Least weight effect over all optimal we
 COMMENT ON COLUMN dea_gap.weight_max IS 'Greatest weight effect over all optimal weights.';
 COMMENT ON COLUMN dea_gap.effect_min IS 'Least effect over all optimal weights.';
 COMMENT ON COLUMN dea_gap.effect_max IS 'Greatest effect over all optimal weights.';
+
+COMMENT ON VIEW dea_malmquist IS
+'Each unit''s change in productivity from one period to the next, for studies kept with period_by.
+Example: SELECT study, period, geomean(malmquist) FROM dea_malmquist GROUP BY ALL';
+COMMENT ON COLUMN dea_malmquist.period IS 'The later period.';
+COMMENT ON COLUMN dea_malmquist.period_before IS 'The period that it is compared with.';
+COMMENT ON COLUMN dea_malmquist.malmquist IS
+'Efficiency change times technical change. Above 1 is progress.';
+COMMENT ON COLUMN dea_malmquist.efficiency_change IS
+'How much nearer to the frontier the unit came: pure change times scale change.';
+COMMENT ON COLUMN dea_malmquist.technical_change IS 'How far the frontier moved, near the unit.';
+COMMENT ON COLUMN dea_malmquist.pure_change IS 'Efficiency change under variable returns.';
+COMMENT ON COLUMN dea_malmquist.scale_change IS 'Change in scale efficiency.';
+COMMENT ON COLUMN dea_malmquist.reason IS 'Why malmquist is NULL.';
+
+COMMENT ON VIEW dea_bootstrap IS
+'Bias-corrected scores and their limits, for studies kept with draws.
+Example: SELECT study, unit, corrected, lower, upper FROM dea_bootstrap';
+COMMENT ON COLUMN dea_bootstrap.efficiency IS 'The plain radial score.';
+COMMENT ON COLUMN dea_bootstrap.corrected IS 'The score, corrected for the frontier''s bias.';
+COMMENT ON COLUMN dea_bootstrap.bias IS 'efficiency less corrected.';
+COMMENT ON COLUMN dea_bootstrap.se IS 'Standard deviation of the corrected score over the draws.';
+COMMENT ON COLUMN dea_bootstrap.lower IS 'Lower confidence limit, at the study''s level.';
+COMMENT ON COLUMN dea_bootstrap.upper IS 'Upper confidence limit.';
+
+COMMENT ON VIEW dea_cross IS
+'Each unit''s mean score under the weights of all units, for studies kept with cross_efficiency.
+Example: FROM dea_cross ORDER BY study, aggressive DESC';
+COMMENT ON COLUMN dea_cross.efficiency IS 'The score under its own weights, at constant returns.';
+COMMENT ON COLUMN dea_cross.aggressive IS 'With the optimal weights that are worst for the others.';
+COMMENT ON COLUMN dea_cross.benevolent IS 'With the optimal weights that are best for the others.';

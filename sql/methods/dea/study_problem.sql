@@ -25,7 +25,9 @@ SELECT
     NULL::INTEGER AS age,
     if(is_stale, 'warning', 'note') AS severity,
     if(is_stale, 'stale_study', 'unchecked_study') AS kind,
-    format('Study ''{}'' was made from {}, which {}', study, relation, CASE
+    format('Study ''{}'' was made from {}, which {}', study, concat(
+        relation, ' or ' || reference
+    ), CASE
         WHEN NOT source_exists THEN 'was dropped or renamed. Restore it, or use pydemo.drop_dea.'
         WHEN is_stale THEN 'has changed since. `pydemo refresh` makes it again.'
         ELSE format(

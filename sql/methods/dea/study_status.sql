@@ -18,7 +18,7 @@ SELECT
         [pair_by, compare], lambda c: cells[list_position(column_names, lower(c))]
     ) AS pairing,
     list_transform(
-        inputs || outputs,
+        inputs || outputs || bad_outputs,
         lambda c: try_cast(cells[list_position(column_names, lower(c))] AS DOUBLE)
     ) AS amounts
 FROM pydemo_rows
@@ -27,7 +27,7 @@ WHERE study_id = wanted_id;
 
 -- Values are compared, not hashed: hashes differ between DuckDB versions, and so may the last
 -- digits of a source that is computed from life tables.
-CREATE MACRO internal.study_status(wanted_id, users_relation) AS TABLE
+CREATE MACRO internal.study_status(wanted_id, users_relation, of_reference := FALSE) AS TABLE
 WITH pydemo_now AS (
     SELECT
         frontier,
@@ -44,7 +44,7 @@ WITH pydemo_now AS (
 pydemo_then AS (
     SELECT *
     FROM internal.study_source
-    WHERE study_id = wanted_id
+    WHERE study_id = wanted_id AND is_reference = of_reference
 ),
 
 changes AS (

@@ -152,7 +152,10 @@ surveyed AS (
         list_filter(
             list_transform(asked_labels, lambda one: coalesce(one, '')),
             lambda one: list_contains(found_labels, one) IS NOT TRUE
-        )[1] AS unknown_label
+        )[1] AS unknown_label,
+        min(stratum) FILTER (
+            WHERE stratum IN asked_labels AND (year <> year_to OR internal.is_cohort(subgroup))
+        ) OVER (PARTITION BY asked_labels) AS odd_label
     FROM arguments
     LEFT JOIN internal.at_places('every_stratum', list_transform(
         labels, lambda whole: regexp_replace(whole, '/[^/]*/[^/]*$', '')
@@ -161,22 +164,24 @@ surveyed AS (
 
 own_strata AS (
     SELECT * FROM surveyed
-    WHERE CASE
-        WHEN unknown_label IS NOT NULL
-            THEN error(
-                internal.no_such_stratum(unknown_label) || internal.nearest_labels(unknown_label)
-            )
-        WHEN stratum IN asked_labels AND (year <> year_to OR internal.is_cohort(subgroup))
-            THEN error(stratum || ' is not one calendar year, and CAL is of such. Choose one.')
-        WHEN earliest % 1 <> 0 THEN error('from_year must be a whole year, such as 1974.')
-        ELSE TRUE
-    END
+    WHERE
+        CASE
+            WHEN unknown_label IS NOT NULL
+                THEN error(concat(
+                    internal.no_such_stratum(unknown_label), internal.nearest_labels(unknown_label)
+                ))
+            WHEN odd_label IS NOT NULL
+                THEN error(odd_label || ' is not one calendar year, as a CAL is. Choose one.')
+            WHEN earliest % 1 <> 0 THEN error('from_year must be a whole year, such as 1974.')
+            ELSE TRUE
+        END
+    QUALIFY count(*) OVER (PARTITION BY asked_labels) > 0
 )
 
+-- Here and above, the window keeps later filters from getting below the guard.
 SELECT * FROM internal.cal_years('own_strata')
-QUALIFY internal.unless_refused(
-    min(refusal) FILTER (WHERE stratum IN asked_labels) OVER (PARTITION BY asked_labels)
-);
+WHERE if(stratum IN asked_labels, internal.unless_refused(refusal), TRUE)
+QUALIFY count(*) OVER (PARTITION BY asked_labels) > 0;
 
 CREATE MACRO cal(label, from_year := NULL, from_age := NULL) AS TABLE
 WITH years AS (

@@ -117,5 +117,4 @@ ORDER BY cohort, age;
 COMMENT ON MACRO TABLE cal_gap IS
 'The gap other - base in CAL, by cohort and by the age at which it met the difference in mortality.
 survival_base and survival_other are the cohort''s, to the end of the last year. Options as for cal.
-Example: SELECT cohort, sum(contribution) FROM cal_gap(''DNK/2012/male'', ''DNK/2012/female'')
-GROUP BY cohort';
+Example: FROM cal_gap(''DNK/2012/male'', ''DNK/2012/female'') WHERE cohort = 1940';

@@ -107,8 +107,16 @@ crossed AS (
 opened AS (
     SELECT
         *,
-        coalesce(min(open_met) OVER (PARTITION BY cohort), 999) AS open_age
+        min(age) FILTER (WHERE two.is_forecast) OVER of_cohort AS unseen_from,
+        coalesce(
+            min(open_met) FILTER (WHERE two.is_forecast IS NOT TRUE) OVER of_cohort,
+            min(open_met) OVER of_cohort,
+            999
+        ) AS open_age,
+        count(open_met) FILTER (WHERE two.is_forecast IS NOT TRUE) OVER of_cohort = 0
+        AND open_age < least(unseen_from, 95) AS outgrows_forecast
     FROM crossed
+    WINDOW of_cohort AS (PARTITION BY cohort)
 ),
 
 counted AS (
@@ -135,6 +143,12 @@ counted AS (
                     '{} has no mortality ({}) for {}, which those born in {} pass through. Load '
                     || 'that year, or leave it out with from_age or to_age.',
                     asked_place, asked_sex, cohort + age + if(one.year IS NULL, 0, 1), cohort
+                )
+            WHEN outgrows_forecast AND unseen_from IS NOT NULL
+                THEN format(
+                    'Those born in {} are {} when the data end, but the single ages of {} end at '
+                    || '{}. Keep a forecast that goes to older ages.',
+                    cohort, unseen_from, asked_forecast, open_age
                 )
             WHEN open_age < first_age
                 THEN format(

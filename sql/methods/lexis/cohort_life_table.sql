@@ -53,7 +53,7 @@ gathered AS (
         list(deaths ORDER BY age) AS died,
         list(exposure ORDER BY age) AS lived,
         list(given_ax ORDER BY age) AS seen_ax,
-        bool_and(is_counted) AS is_counted,
+        list(is_counted ORDER BY age) AS are_counted,
         min(age) FILTER (WHERE dies_out) AS last_reached,
         bool_or(is_open OR dies_out OR (exposure = 0 AND age >= 100))
         OR (arg_max(exposure, age) = 0 AND max(age) >= 80) AS is_finished,
@@ -114,11 +114,13 @@ CREATE MACRO cohort_life_table(
 WITH schedules AS (
     SELECT
         COLUMNS('^(area|ages|rates|given_ax)$'),
+        FALSE AS is_published,
+        if(list_bool_and(are_counted), made.exposure, NULL) AS exposure,
         asked_sex AS sex,
         'andreev-kingkade' AS asked_a0,
         struct_pack(
             stratum, born := made.cohort, sources, end_age,
-            deaths := if(is_counted, deaths, NULL), exposure := if(is_counted, exposure, NULL),
+            are_counted, deaths, exposure := made.exposure,
             note := internal.cohort_note(forecast_from, asked_forecast, end_age, asked_to)
         ) AS details,
         stratum AS schedule_id
@@ -149,11 +151,13 @@ SELECT
     nLx,
     Tx,
     ex,
-    details.deaths[position] AS deaths,
-    details.exposure[position] AS exposure,
+    if(details.are_counted[position], details.deaths[position], NULL) AS deaths,
+    if(details.are_counted[position], details.exposure[position], NULL) AS exposure,
     details.sources[position] AS deaths_from,
     details.end_age AS to_age,
-    details.note
+    details.note,
+    if(internal.is_coarse(grid_error), 'low open age: ex ' || internal.off_by(grid_error), NULL)
+        AS unreliable
 FROM internal.table_rows('tables')
 WHERE age IS DISTINCT FROM details.end_age
 ORDER BY details.born, age;

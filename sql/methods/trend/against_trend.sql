@@ -31,7 +31,7 @@ SELECT
                 '{} has no exposure at age {}, and so no life expectancy. Give wider fit_groups.',
                 year, ages[list_position(exposure, 0)]
             )
-        ELSE year || ' ' || tables[4].table_fault
+        ELSE coalesce(coarse_fault, year || ' ' || tables[4].table_fault)
     END) AS outcome_fault
 FROM pydemo_with_tables('paths');
 
@@ -67,7 +67,6 @@ expected AS (
             exposure, lambda lived, i: lived * rates[i]
         )), NULL) AS due,
         list_transform(due, lambda own: list_sum(own)) AS due_totals,
-        list_transform(tables, lambda one: one.Tx[1] / one.lx[1]) AS expectancies,
         -- Rates that jump off from one year carry that year's chance with them.
         if(asked_jump_off = 'actual' AND start_is_counted, start_deaths, NULL) AS noisy_start
     FROM pydemo_trend_outcomes('options', place)
@@ -134,8 +133,7 @@ WITH options AS (
 outcomes AS (
     SELECT
         *,
-        internal.grid_between(ages, asked_bounds, asked_to, asked_place) AS bounds,
-        len(bounds) - (asked_to IS NOT NULL)::INTEGER AS shown_count
+        internal.grid_between(ages, asked_bounds, asked_to, asked_place) AS bounds
     FROM (SELECT age_groups::DOUBLE[] AS asked_bounds)
     CROSS JOIN pydemo_trend_outcomes('options', place)
 ),
@@ -165,6 +163,7 @@ paired AS (SELECT * FROM internal.paired_rows('pairs', bounds)),
 counted AS (
     SELECT
         *,
+        len(bounds) - (asked_to IS NOT NULL)::INTEGER AS shown_count,
         unnest(bounds[:shown_count]) AS age,
         unnest(bounds[2:]) - age AS n,
         unnest(if(is_counted AND refusal IS NULL, internal.summed_to_grid(

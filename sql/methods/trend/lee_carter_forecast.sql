@@ -5,6 +5,7 @@ CREATE TEMP MACRO pydemo_trend_start(option_relation, of_place) AS TABLE
 SELECT
     * EXCLUDE (deaths, exposure),
     deaths[-group_count:] AS start_deaths,
+    if(is_counted, exposure[-group_count:], NULL) AS start_exposure,
     if(
         asked_jump_off = 'fit',
         list_transform(list_zip(a, b), lambda two: exp(two[1] + two[2] * k[-1])),
@@ -41,10 +42,11 @@ SELECT
         doubt,
         if(ahead > year_count, format('further ahead than the {} years fitted', year_count), NULL),
         format('no deaths at age {} in {}, and so none in the forecast', zero_ages, last_year)
-    ), '') AS forecast_doubt
+    ), '') AS path_doubt
 FROM query_table(year_relation);
 
--- Adds the life `tables` of each row's `paths`, as structs of lists.
+-- Adds the life `tables` of each row's `paths`, as structs of lists, and their `expectancies`.
+-- Age groups that are too coarse for those leave a `coarse_fault` instead.
 CREATE TEMP MACRO pydemo_with_tables(path_relation) AS TABLE
 WITH schedules AS (
     SELECT
@@ -52,7 +54,9 @@ WITH schedules AS (
         asked_sex AS sex,
         ages,
         asked_a0,
+        start_exposure IS NULL AS is_published,
         NULL::DOUBLE[] AS given_ax,
+        start_exposure AS exposure,
         { 'year': year, 'path': generate_subscripts(paths, 1) } AS schedule_id,
         unnest(paths) AS rates
     FROM query_table(path_relation)
@@ -61,12 +65,32 @@ WITH schedules AS (
 by_year AS (
     SELECT
         schedule_id.year,
-        list(struct_pack(ages, mx, qx, ax, lx, Tx, table_fault) ORDER BY schedule_id.path) AS tables
+        list(struct_pack(ages, mx, qx, ax, lx, Tx, table_fault) ORDER BY schedule_id.path)
+            AS tables,
+        arg_min(grid_error, schedule_id.path) AS grid_error
     FROM internal.tables_of_rates('schedules')
     GROUP BY schedule_id.year
 )
 
-SELECT * FROM query_table(path_relation)
+SELECT
+    *,
+    if(internal.is_too_coarse(grid_error), format(
+        'The age groups are so coarse that life expectancy {}. Fit groups of five or ten years, '
+        || 'up to 85 or more.', internal.off_by(grid_error)
+    ), NULL) AS coarse_fault,
+    list_transform(tables, lambda one: if(coarse_fault IS NULL, one.Tx[1] / one.lx[1], NULL))
+        AS expectancies,
+    nullif(concat_ws('; ', path_doubt, CASE
+        WHEN coarse_fault IS NOT NULL THEN NULL
+        WHEN internal.is_coarse(grid_error)
+            THEN 'coarse ages: life expectancy ' || internal.off_by(grid_error)
+    END, CASE
+        WHEN (expectancies[2] - expectancies[1]) * (expectancies[3] - expectancies[1]) > 0
+            THEN 'both limits of k move life expectancy one way, so its own limits say little'
+        WHEN abs(expectancies[2] - expectancies[3]) > 10 AND ahead <= 10
+            THEN 'limits more than 10 years apart'
+    END), '') AS forecast_doubt
+FROM query_table(path_relation)
 INNER JOIN by_year USING (year)
 WHERE internal.unless_refused(format(
     'The forecast of {} for {} {} Choose an earlier year, a lower open_age or jump_off := ''fit''.',
@@ -112,7 +136,8 @@ by_age AS (
     SELECT
         *,
         list_transform(paths, lambda rates: rates[i]) AS rates_at,
-        list_transform(tables, lambda one: one.Tx[i] / one.lx[i]) AS ex_at
+        list_transform(tables, lambda one: if(coarse_fault IS NULL, one.Tx[i] / one.lx[i], NULL))
+            AS ex_at
     FROM ages_ahead
 )
 
@@ -133,7 +158,7 @@ SELECT
     k[-1] + k_change AS k,
     by_age.k[-1] + k_change - margin AS k_lower,
     by_age.k[-1] + k_change + margin AS k_upper,
-    forecast_doubt AS unreliable
+    nullif(concat_ws('; ', coarse_fault, forecast_doubt), '') AS unreliable
 FROM by_age
 ORDER BY year, i;
 

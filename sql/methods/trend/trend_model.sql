@@ -26,7 +26,9 @@ trials AS (
         asked_sex AS sex,
         ages,
         asked_a0,
+        TRUE AS is_published,
         NULL::DOUBLE[] AS given_ax,
+        NULL::DOUBLE[] AS exposure,
         generate_subscripts(solution.trial_rates, 1) AS schedule_id,
         list_resize(unnest(solution.trial_rates), len(ages)) AS rates
     FROM solved
@@ -61,6 +63,22 @@ SELECT
     ),
     if(converged, found_k, NULL) AS k,
     (k[-1] - k[1]) / (year_count - 1) AS drift,
-    list_stddev_samp(list_transform(list_zip(k[2:], k[:-2]), lambda two: two[1] - two[2])) AS sigma,
-    if(year_count < 10, format('only {} years fitted', year_count), NULL) AS doubt
+    list_transform(list_zip(k[2:], k[:-2]), lambda two: two[1] - two[2]) AS k_steps,
+    list_stddev_samp(k_steps) AS sigma,
+    nullif(concat_ws(
+        '; ',
+        if(year_count < 10, format('only {} years fitted', year_count), NULL),
+        if(
+            list_sum(list_transform(b, lambda one: abs(one))) > 2,
+            'rates rose at many ages and fell at others, which one trend describes badly',
+            NULL
+        ),
+        if(
+            year_count >= 10
+            AND abs(k_steps[-1] - list_avg(k_steps[:-2]))
+            > 4 * list_stddev_samp(k_steps[:-2]) + 1e-6,
+            format('mortality jumped in {}, and the forecast carries that on', last_year),
+            NULL
+        )
+    ), '') AS doubt
 FROM matched;

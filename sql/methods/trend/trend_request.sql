@@ -125,8 +125,11 @@ regrouped AS (
                 )
                 THEN format(
                     'The age groups change between {} and {}. Give ones that both have, with '
-                    || 'open_age := {}, fit_groups or from_age.', first_stratum, stratum,
-                    least(lowest_open_age, stated_open_age, 100)
+                    || '{}fit_groups or from_age.', first_stratum, stratum, if(
+                        asked_open IS NULL AND stated_open_age <> first_open_age,
+                        format('open_age := {}, ', least(lowest_open_age, stated_open_age, 100)),
+                        ''
+                    )
                 )
             WHEN hole IS NOT NULL THEN internal.lacks_counts(stratum, obstacle, ages[hole])
             WHEN

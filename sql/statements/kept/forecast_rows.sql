@@ -13,4 +13,5 @@ SELECT
     coalesce(unnest(ages[2:]) - 1, 999) AS age_to,
     unnest(paths[1][:group_count]) AS mx
 FROM pydemo_forecast('options', $source, $last_year)
+WHERE internal.unless_refused(coarse_fault)
 ORDER BY year, age;

@@ -3,7 +3,11 @@ SELECT
     frontier,
     unit,
     variable,
-    if(position <= len($inputs), 'input', 'output') AS role,
+    CASE
+        WHEN position <= len($inputs) THEN 'input'
+        WHEN position <= len($inputs) + len($outputs) THEN 'output'
+        ELSE 'bad output'
+    END AS role,
     position,
     amounts[variable] AS value,
     weights[variable] AS weight,

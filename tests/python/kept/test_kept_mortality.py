@@ -54,6 +54,19 @@ def test_a_completed_cohort_says_so(kept):
     assert value(kept, "SELECT count(*) FROM age_structure WHERE subgroup = 'born'") == 0
 
 
+def test_a_forecast_of_few_ages_changes_no_finished_cohort(kept_file, tmp_path):
+    query = "SELECT max(ex) FROM cohort_life_table('DNK', 'male', ?, from_age := 65, forecast := ?)"
+    with pydemo.connect(shutil.copy(kept_file, tmp_path)) as con:
+        low = pydemo.keep_forecast(con, "DNK", 1990, 2012, "low", sex="male", open_age=85)
+        assert value(con, query, 1910, low) == value(con, query, 1910, None)
+        with pytest.raises(duckdb.InvalidInputException, match="are 92 when the data end"):
+            value(con, query, 1920, low)
+        with pytest.warns(UserWarning, match="born from 1957 on"):
+            pydemo.keep_cohorts(con, "DNK", 1955, 1960, "low", sex="male", forecast=low)
+        with pytest.raises(duckdb.InvalidInputException, match="not one calendar year"):
+            value(con, "SELECT count(*) FROM cal_gap('low:DNK/born/1955/male', 'DNK/2012/male')")
+
+
 def test_a_projection_follows_the_forecast(kept):
     def deaths(more):
         query = f"FROM projection('DNK', 2013, 2028, migration := false{more}) WHERE sex = 'male'"
@@ -65,7 +78,7 @@ def test_a_projection_follows_the_forecast(kept):
     for age in (5, 40, 80):
         survived = rows.population[2028, age] / rows.population[2023, age - 5]
         assert survived == pytest.approx((lived[age] / lived[age - 5]).mean(), abs=1e-12)
-    with pytest.raises(duckdb.InvalidInputException, match=r"no life table .* for 2031"):
+    with pytest.raises(duckdb.InvalidInputException, match=r"life tables .* for 2008-2030"):
         kept.execute("FROM projection('DNK', 2013, 2033, forecast := 'trend:DNK')").fetchall()
 
 

@@ -10,7 +10,7 @@ import pytest
 from helpers import counts, first_ex, frame, table, value
 
 import pydemo
-from pydemo.loading.progress import progress_bar
+from pydemo.progress import progress_bar
 
 HEADER = "area,year,sex,age,deaths,exposure\n"
 GOOD = counts(range(50))

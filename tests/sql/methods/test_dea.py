@@ -334,7 +334,7 @@ USUAL = "'id', ['a', 'b', 'c'], ['y']"
         (GOOD, "'id', ['a'], NULL", "outputs is empty"),
         (GOOD, "'id', ['a', 'y'], ['Y']", "'y' is named twice"),
         (GOOD, f"{USUAL}, rts := 'bcc'", "rts is 'bcc'. Choose among crs, vrs"),
-        (GOOD, f"{USUAL}, orientation := NULL", "orientation is NULL"),
+        (GOOD, f"{USUAL}, rts := NULL", "rts is NULL"),
         (GOOD, f"{USUAL}, details := 'no'", "details is 'no'"),
         (GOOD, f"{USUAL}, rts := 'fdh', bounds := 'observed'", "no weights to bound"),
         (GOOD, f"{USUAL}, bounds := 'seen'", 'bounds is "seen"'),

@@ -134,7 +134,9 @@ def test_every_variant_misses_danish_men_in_2012(denmark):
         assert f"| `{row.fit}` | `{row.jump_off}` | {figures} |" in page
 
 
-@pytest.mark.parametrize("ages", ["", ", from_age := 15, to_age := 85", ", fit_groups := [5, 80]"])
+@pytest.mark.parametrize(
+    "ages", ["", ", from_age := 15, to_age := 85", ", fit_groups := range(0, 90, 10)"]
+)
 def test_the_loss_by_age_adds_up(made, ages):
     call = f"'SHOCK', 'male', 1990, 2014{ages}"
     [whole] = frame(made, f"FROM against_trend({call})").itertuples()
@@ -164,6 +166,26 @@ def test_limits_cover_what_is_observed(con):
         RUNS,
     )
     assert covered.stack().between(0.92, 0.995).all()
+
+
+@pytest.mark.parametrize(
+    ("call", "doubt"),
+    [
+        ("'male', 1974, 2007, fit_groups := [15, 65]", "coarse"),
+        ("'male', 1974, 2007, fit_groups := [15, 45, 65, 80]", "coarse"),
+        ("'female', 1974, 1990, from_age := 50, to_age := 75", "rose at many ages"),
+        ("'male', 1974, 2007, fit_groups := [1] || range(5, 95, 5)", None),
+    ],
+)
+def test_doubtful_trends_are_flagged(denmark, call, doubt):
+    flag = value(denmark, f"SELECT unreliable FROM against_trend('DNK', {call}) WHERE year = 2008")
+    assert doubt in flag if doubt else flag is None
+
+
+def test_a_jump_in_the_last_fitted_year_is_flagged(con):
+    pydemo.load(con, modelled("X", [*K, K[-1] + 3]))
+    flag = value(con, "SELECT unreliable FROM lee_carter_fit('X', 'male', 1990, 2015)")
+    assert "jumped in 2015" in flag
 
 
 def test_rates_alone_have_a_loss_but_no_deaths(made):

@@ -1,11 +1,11 @@
-"""A progress bar on a terminal, for loads that take more than a moment."""
+"""A progress bar on a terminal, for work that takes more than a moment."""
 
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# Is told the step that begins, and the share of the load that is done.
+# Is told the step that begins, and the share of the work that is done.
 Report = Callable[[str, float], None]
 
 _QUIET_SECONDS = 1.0
