@@ -10,6 +10,9 @@ Report = Callable[[str, float], None]
 
 _QUIET_SECONDS = 1.0
 
+# Set on Ctrl-C, for work in one of DuckDB's threads, which no KeyboardInterrupt reaches.
+cancelled = threading.Event()
+
 
 def silent(step: str, done: float) -> None:
     """Reports to nobody."""

@@ -8,6 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from pydemo.progress import cancelled
+
 # Each stops what a connection is running, from another thread.
 cancellers: list[Callable[[], None]] = []
 
@@ -34,6 +36,7 @@ def interruptible(until_exit: bool) -> Iterator[threading.Event]:
             pass
         while number and not done.wait(0.05):
             _thread.interrupt_main()
+            cancelled.set()
             for cancel in cancellers:
                 cancel()
 
@@ -51,6 +54,7 @@ def interruptible(until_exit: bool) -> Iterator[threading.Event]:
         waker.close()
         watcher.join()
         wakeups.close()
+        cancelled.clear()
         signal.signal(signal.SIGINT, signal.SIG_IGN if until_exit else before)
         sys.unraisablehook = complain
         if pressed.is_set():  # whatever DuckDB, typer or a C extension has made of it

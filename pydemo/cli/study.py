@@ -1,5 +1,6 @@
 """The steps of `pydemo dea`. It always keeps a study, if only in a database in memory."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -80,8 +81,9 @@ def keep(
     except BaseException as error:
         for table, rows in earlier.items():
             _copy(con, table, rows)
-        if isinstance(error, Error) and not name:
-            raise Error(str(error).removesuffix(" Nothing was kept.")) from error
+        if isinstance(error, Error):
+            text = re.sub(r"(\w+) := '([^']*)'", r"--\1 \2", str(error))
+            raise Error(text if name else text.removesuffix(" Nothing was kept.")) from error
         raise
     return study
 
@@ -141,9 +143,9 @@ def _copy(con: Connection, table: str, rows: Any) -> Any:
     return earlier
 
 
-def results(con: Connection, study: str, options: dict[str, Any], is_whole: bool) -> Connection:
-    """With periods, a terminal gets the changes alone."""
-    if options["period_by"] and not (is_whole or options["draws"] or options["cross_efficiency"]):
+def results(con: Connection, study: str, options: dict[str, Any]) -> Connection:
+    """With periods and nothing more, the changes; else a row for each score."""
+    if options["period_by"] and not (options["draws"] or options["cross_efficiency"]):
         changes = "SELECT * EXCLUDE (study) FROM dea_malmquist WHERE study = ?"
         return con.execute(changes, [study])
     return run(con, statement("kept/study_table"), study=study)

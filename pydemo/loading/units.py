@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from pydemo.errors import Error
-from pydemo.loading.labels import clean
+from pydemo.loading.labels import clean, is_total
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in
 from pydemo.loading.sources.files import Files
 from pydemo.loading.sources.numbers import read_numbers
-from pydemo.loading.sources.sheet import Sheet
+from pydemo.loading.sources.sheet import Floats, Mask, Sheet
 
 
 def read_units(
@@ -46,8 +46,20 @@ def read_units(
                     "Fill it in, or take the unit out."
                 )
             columns[name] = pa.array(amounts[at])
+        units = rows.labels({"own": next(iter(of_text.values()))})["own"]
+        _refuse_total(rows, units.where(is_total), np.column_stack(list(amounts.values())))
         sheet.close()
     return pa.table(columns), rows.notes
+
+
+def _refuse_total(rows: Rows, is_named_so: Mask, values: Floats) -> None:
+    """It would shape the frontier, and change the other units' scores."""
+    is_sum = np.isclose(2 * values, values.sum(axis=0), rtol=1e-4, atol=0).all(axis=1)
+    for index in np.flatnonzero(is_named_so | (is_sum & (len(values) > 3))):
+        raise Error(
+            f"{rows.body.locate(index)} looks like the total of the other rows, and is no unit. "
+            "Take it out of the file."
+        )
 
 
 def _with_header(file: str, sheets: list[Sheet], wanted: list[str]) -> tuple[Sheet, int]:

@@ -107,7 +107,7 @@ def command(
             name = study.keep(con, con, keep, units, options, replace)
         if report:
             study_report(con, name).save(report)
-        result = study.results(con, name, options, is_whole=output_format is not Format.TABLE)
+        result = study.results(con, name, options)
         names = [column[0] for column in result.description]
         print_rows(
             con, *study.without_empty(names, list(fetched(result))), output_format, "FROM dea"

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from pydemo.errors import Error
-from pydemo.progress import progress_bar
+from pydemo.progress import cancelled, progress_bar
 from pydemo.solvers.dea import bootstrap, cross_efficiency, malmquist
 from pydemo.solvers.dea.arguments import Arguments, convex_model_of, model_of, whole_number
 from pydemo.solvers.dea.model import Flags, Floats
@@ -45,8 +45,14 @@ def scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
         yield columns
 
 
+def _require_constant_returns(arguments: Arguments, why: str) -> None:
+    if str(arguments["rts"]).lower() != "crs":
+        raise Error(f"This method has constant returns; {why}. Leave rts out.")
+
+
 def changes(table: Table, arguments: Arguments) -> Iterator[Columns]:
-    model = convex_model_of(table, arguments | {"rts": "crs"})
+    _require_constant_returns(arguments, "pure_change is the change under variable ones")
+    model = convex_model_of(table, arguments)
     for step in malmquist.steps(table, model, arguments):
         yield {
             "row_no": step.rows + 1,
@@ -66,13 +72,16 @@ def intervals(table: Table, arguments: Arguments) -> Iterator[Columns]:
         for number, (scored, width) in enumerate(zip(groups, widths, strict=True)):
 
             def tell(done: float, number: int = number) -> None:
+                if cancelled.is_set():
+                    raise Error("Interrupted.")
                 report("Bootstrap draws", (number + done) / len(groups))
 
             yield {"row_no": scored.group.rows + 1} | bootstrap.limits(scored, width, plan, tell)
 
 
 def cross_scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
-    model = convex_model_of(table, arguments | {"rts": "crs", "orientation": "input"})
+    _require_constant_returns(arguments, "other returns can give negative scores")
+    model = convex_model_of(table, arguments | {"orientation": "input"})
     for group in table.groups(arguments["unit"], arguments["group_by"]):
         values = checked_values(table, group, model)
         for unit, variable in np.argwhere(values[:, model.is_input] == 0):

@@ -85,6 +85,11 @@ def _in_order(table: Table, column: str, periods: set[str]) -> list[str]:
     """Numbers, dates, or names that differ in one number or begin with their year."""
     numbers = {period: time_of(period) for period in periods}
     is_plain = all(own and (len(own) == 1 or own[0] > 999) for own in numbers.values())
+    # t-2 comes before t-1, and FY99 before FY00.
+    signed = [own for own in periods if re.search(r"[^\W\d] ?[-−]\d{1,3}$", own)]
+    padded = [own for own in periods if re.fullmatch(r"\D*0\d\D*", own)]
+    if is_plain and (signed or (padded and max(numbers.values()) > [60])):
+        is_plain = False
     if not is_plain or len(set(map(tuple, numbers.values()))) < len(periods):
         raise table.fault(
             f"the values of {column} ({', '.join(sorted(periods)[:5])}) have no plain order in "

@@ -18,7 +18,7 @@ from pydemo.solvers.dea.table import Group
 from pydemo.solvers.dea.technology import Technology, sizes
 
 _ACCURACY = 1e-7
-_BEYOND = "Infeasible: it lies beyond the reference units, so it has no slacks to measure."
+BEYOND = "Infeasible: it lies beyond the reference units, so it has no slacks to measure."
 _ENDLESS = "Its distance from the frontier has no limit. Check the units that have zeros."
 
 
@@ -56,7 +56,7 @@ def solve(model: Model, group: Group, values: Floats, reference: Floats | None) 
         except Unsolved as error:
             if not (first or model.super_efficiency):
                 raise group.unsolved(unit) from error
-            solution.refuse(unit, _BEYOND if model.kind == "slack-based" else model.out_of_reach)
+            solution.refuse(unit, BEYOND if model.kind == "slack-based" else model.out_of_reach)
     return solution
 
 

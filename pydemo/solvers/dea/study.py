@@ -53,7 +53,7 @@ class Scored:
         )
         beyond = scores > level if is_more_better else scores < level
         for unit, reason in self.solution.reasons.items():
-            beyond[unit] = reason == self.model.out_of_reach
+            beyond[unit] = reason in (self.model.out_of_reach, non_radial.BEYOND)
         return np.asarray(beyond | ((scores == level) & ~self.solution.has_slack))
 
     @cached_property

@@ -1,13 +1,13 @@
 -- Cross-efficiency (Doyle and Green 1994): one row per unit.
 CREATE TEMP MACRO dea_cross(
-    relation, unit, inputs, outputs, group_by := NULL
+    relation, unit, inputs, outputs, group_by := NULL, rts := 'crs'
 ) AS TABLE
 WITH pydemo_solved AS MATERIALIZED (
     SELECT
         keys,
         pydemo_dea_cross_scores(column_names, cells, to_json({
             'relation': relation, 'unit': unit, 'inputs': inputs, 'outputs': outputs,
-            'group_by': group_by
+            'group_by': group_by, 'rts': rts
         })) AS answer
     FROM pydemo_whole_relation(relation, unit, group_by, NULL)
 )

@@ -1,13 +1,14 @@
 -- The Malmquist index: one row per unit and later period.
 CREATE TEMP MACRO dea_malmquist(
-    relation, unit, inputs, outputs, period_by := 'year', orientation := 'input', group_by := NULL
+    relation, unit, inputs, outputs, period_by := 'year', orientation := 'input', group_by := NULL,
+    rts := 'crs'
 ) AS TABLE
 WITH pydemo_solved AS MATERIALIZED (
     SELECT
         keys,
         pydemo_dea_changes(column_names, cells, to_json({
             'relation': relation, 'unit': unit, 'inputs': inputs, 'outputs': outputs,
-            'period_by': period_by, 'orientation': orientation, 'group_by': group_by
+            'period_by': period_by, 'orientation': orientation, 'group_by': group_by, 'rts': rts
         })) AS answer
     FROM pydemo_whole_relation(relation, unit, group_by, period_by)
 )

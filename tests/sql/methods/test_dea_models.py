@@ -150,7 +150,7 @@ def test_units_without_a_non_radial_score_have_a_reason(con):
     assert "0 for y" in ours.reason[1]
     poor = {"unit": ["z"], "x": [1], "y": [2]}
     ours = ask(con, units, f"dea({ONE}, model := 'slack-based', reference := 'poor')", poor=poor)
-    assert ours.reason[0].startswith("Infeasible")
+    assert (ours.reason[0].startswith("Infeasible"), ours.efficient[0]) == (True, True)
     ours = ask(con, units, f"dea({ONE}, model := 'directional', reference := 'poor')")
     assert ours.efficiency[0] == pytest.approx(-0.2)
 
@@ -216,6 +216,9 @@ def test_the_bootstrap_depends_on_its_seed_alone(con, count):
         (f"dea({ONE}, disposal := 'free')", "disposal is for"),
         (f"dea({ONE}, reference := 'other')", "other: there is no column 'y'"),
         (f"dea_malmquist({ONE}, 'stage')", "no plain order"),
+        (f"dea_malmquist({ONE}, 'fiscal')", "no plain order"),
+        (f"dea_malmquist({ONE}, 'lead')", "no plain order"),
+        (f"dea_malmquist({ONE}, 'x', rts := 'vrs')", "pure_change"),
         (f"dea_malmquist({ONE}, 'z')", "only one z"),
         (f"dea_bootstrap({ONE})", "no unit is inefficient"),
         (f"dea_bootstrap({ONE}, draws := 10)", "draws is 10. .* 40 or more"),
@@ -225,5 +228,6 @@ def test_the_bootstrap_depends_on_its_seed_alone(con, count):
 )
 def test_refusals(con, call, message):
     units = {"unit": ["a", "b"], "x": [1, 2], "y": [2, 4], "z": 1, "nought": [0, 1]}
+    units |= {"fiscal": ["FY99", "FY00"], "lead": ["t-2", "t-1"]}
     with pytest.raises(duckdb.InvalidInputException, match=message):
         ask(con, units | {"stage": ["before", "after"]}, call, other={"unit": ["c"], "x": [1]})
