@@ -16,7 +16,9 @@ _TARGETS = {
     f"SELECT {TABLE} FROM life_table": 1,
     "FROM arriaga WHERE kind = 'sex'": 3,
     "FROM hristov WHERE kind = 'sex'": 5,
-    **{f"FROM {view} LIMIT 100": 3 for view in ("arriaga", "life_expectancy", "andreev", "hristov")},
+    **{
+        f"FROM {view} LIMIT 100": 3 for view in ("arriaga", "life_expectancy", "andreev", "hristov")
+    },
     "SELECT DISTINCT area FROM arriaga": 3,
 }
 _CLICKS = ["FROM {} LIMIT 100", "SELECT count(*) FROM {}", "SELECT DISTINCT area FROM {}"]

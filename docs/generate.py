@@ -1,4 +1,5 @@
-"""Rewrites what the docs take from the code: `python docs/generate.py`."""
+"""Rewrites what the docs take from the code, and the template of new files:
+`python docs/generate.py`."""
 
 import sys
 import textwrap
@@ -9,7 +10,7 @@ DOCS = Path(__file__).parent
 sys.path.insert(0, str(DOCS.parent))
 
 import pydemo  # noqa: E402
-from pydemo.database import resources  # noqa: E402
+from pydemo.database import resources, template  # noqa: E402
 
 _HEAD = """# SQL reference
 
@@ -63,6 +64,8 @@ def _table(head: list[str], rows: list[tuple[str, ...]]) -> str:
 
 
 def main() -> None:
+    if not template.current().exists():
+        template.remake()
     with pydemo.connect() as con:
         (DOCS / "sql-reference.md").write_text(reference(con), encoding="utf-8")
         pydemo.load(con, resources.SEED / "denmark_deaths.csv")

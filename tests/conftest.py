@@ -4,6 +4,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from helpers import reading
 from hypothesis import HealthCheck, settings
 
 import pydemo
@@ -69,13 +70,13 @@ def denmark_file(build_file):
 
 @pytest.fixture(scope="session")
 def denmark(denmark_file):
-    with pydemo.connect(denmark_file, read_only=True) as connection:
+    with reading(denmark_file) as connection:
         yield connection
 
 
 @pytest.fixture(scope="session")
 def wpp(build_file, reference):
-    with pydemo.connect(build_file(reference / "tidy/wpp2024_mx.csv.gz"), read_only=True) as con:
+    with reading(build_file(reference / "tidy/wpp2024_mx.csv.gz")) as con:
         con.execute("SET memory_limit = '2GB'; SET max_temp_directory_size = '256MB'")
         yield con
 

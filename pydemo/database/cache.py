@@ -1,6 +1,7 @@
 """Bringing the cache of life tables up to date. It only saves time: no answer depends on it."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import duckdb
 
@@ -8,12 +9,20 @@ from pydemo.database.sqltools import (
     Connection,
     in_transaction,
     is_read_only,
+    scalar,
     statement,
     temporary_table,
     transaction,
 )
 
 _ROWS_PER_BATCH = 5_000_000  # about 1 GB of memory
+_MOST_ROWS_TO_VERIFY = 3_000_000  # beyond them, that takes longer than the planning that it saves
+
+_INPUT_ROWS = """SELECT sum(estimated_size) FROM duckdb_tables()
+WHERE database_name = current_database() AND schema_name = 'input'"""
+_IS_WHOLE = """WITH all_hashes AS (FROM internal.row_hash)
+SELECT count(*) = 0 FROM internal.digests('all_hashes')
+ANTI JOIN internal.cache USING (area, digest)"""
 
 
 def refresh_cache(con: Connection) -> None:
@@ -32,3 +41,31 @@ def refresh_cache_if_possible(con: Connection) -> None:
     if not (is_read_only(con) or in_transaction(con)):
         with suppress(duckdb.Error), transaction(con):
             refresh_cache(con)
+
+
+@contextmanager
+def cache_alone(con: Connection) -> Iterator[None]:
+    """Meanwhile, queries are planned without the steps that work a stratum out.
+
+    One that would need those steps fails, so no answer can be out of date.
+    """
+    con.execute("SET VARIABLE pydemo_cache_is_whole = true")
+    try:
+        yield
+    finally:
+        with suppress(duckdb.Error):  # a failed transaction takes no statement
+            con.execute("RESET VARIABLE pydemo_cache_is_whole")
+
+
+@contextmanager
+def quick_planning(con: Connection) -> Iterator[None]:
+    """For a run of pydemo's own queries that changes no row, and reads no other file."""
+    if (
+        in_transaction(con)
+        or scalar(con, _INPUT_ROWS) > _MOST_ROWS_TO_VERIFY
+        or not scalar(con, _IS_WHOLE)
+    ):
+        yield
+        return
+    with cache_alone(con):
+        yield

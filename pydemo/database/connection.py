@@ -13,7 +13,7 @@ from pathlib import Path
 import duckdb
 
 from pydemo import udf
-from pydemo.database import definitions
+from pydemo.database import definitions, template
 from pydemo.database.sqltools import Connection, scalar
 from pydemo.database.upgrade import apply_upgrade, plan_upgrade
 from pydemo.errors import DISK_FULL, Error, plain_message
@@ -45,6 +45,8 @@ def connect(database: str | os.PathLike[str] = _IN_MEMORY, read_only: bool = Fal
         con = _open(path, read_only)
         try:
             udf.register(con)  # first, as the source of a kept study may call one
+            if path == _IN_MEMORY:
+                template.copy_into(con)
             upgrade = plan_upgrade(con, path)
             if upgrade.needed and read_only:
                 con.close()
@@ -91,6 +93,9 @@ def _open(path: str, read_only: bool) -> Connection:
     try:
         if file := file_of(path):
             _check_file(file, read_only)
+            # A write-ahead log that is left over would be replayed on the template.
+            if not (file.exists() or Path(f"{file}.wal").exists()):
+                template.copy_to(file)
             if not file.exists():
                 duckdb.connect(file, config={"storage_compatibility_version": _STORAGE}).close()
         return duckdb.connect(file or path, read_only=read_only)

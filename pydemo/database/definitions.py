@@ -12,6 +12,7 @@ from pathlib import Path
 import duckdb
 
 from pydemo.database import resources
+from pydemo.database.cache import cache_alone
 from pydemo.database.sqltools import (
     Connection,
     clashing_schema,
@@ -24,7 +25,6 @@ from pydemo.errors import Error
 from pydemo.version import VERSION
 
 _SHARED_COLUMNS = "catalog/shared_columns.csv"
-_STOOD_IN_FOR = ("MACRO TABLE", "internal.strata_of")
 _COMMENT_OR_STRING = re.compile(r"--[^\n]*|'[^']*'")
 _CREATE = re.compile(r"^CREATE (?:TEMP )?(VIEW|MACRO) ([\w.]+)(\([^;]*?\)\s+AS\s+TABLE\b)?", re.M)
 _REFERENCE = re.compile(r"(?:FROM|JOIN)\s+([\w.]+)|([\w.]+)\(")
@@ -63,10 +63,6 @@ class Script:
         except duckdb.Error as error:
             raise Error(f"{self.path.parent.name}/{self.path.name} failed: {error}") from error
 
-    def creation(self, item: Object) -> str:
-        parts = (Script(self.path, part) for part in _STATEMENT.findall(self.text))
-        return next(part.text for part in parts if item in part.objects())
-
     def _subject(self) -> Object | None:
         """What a single statement creates or describes."""
         if described := _SUBJECT.match(self._code()):
@@ -101,11 +97,14 @@ def _shared_columns() -> str:
     return (resources.SQL / _SHARED_COLUMNS).read_text(encoding="utf-8")
 
 
+def stored_text() -> str:
+    texts = [script.text for script in scripts() if not script.temporary]
+    return "".join([*texts, _shared_columns(), statement("database/study_reading")])
+
+
 def digest(con: Connection) -> str:
     """Of all that this release would store in this file, whose name may have a part in it."""
-    texts = [script.text for script in scripts() if not script.temporary]
-    texts += [_shared_columns(), statement("database/study_reading"), clashing_schema(con) or ""]
-    return hashlib.sha256("".join(texts).encode()).hexdigest()
+    return hashlib.sha256((stored_text() + (clashing_schema(con) or "")).encode()).hexdigest()
 
 
 @cache
@@ -155,14 +154,9 @@ def drop_stored(con: Connection) -> None:
 
 
 def create_stored(con: Connection, without: set[Object]) -> None:
-    """DuckDB binds each view as it is made, so meanwhile the costliest macro has a stand-in."""
-    real = ""
-    for script in _in_order(temporary=False):
-        script.run(con, without)
-        if _STOOD_IN_FOR in script.objects():
-            real = script.creation(_STOOD_IN_FOR)
-            con.execute(statement("database/strata_stand_in"))
-    con.execute(qualified(con, real.replace("CREATE MACRO", "CREATE OR REPLACE MACRO")))
+    with cache_alone(con):  # DuckDB binds each view as it is made
+        for script in _in_order(temporary=False):
+            script.run(con, without)
     present, of_all = comments(con), digest(con)
     made = sorted(stored_objects() - without)
     kinds, names = zip(*made, strict=True)

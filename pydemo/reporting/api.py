@@ -5,6 +5,7 @@ from typing import Any
 
 import duckdb
 
+from pydemo.database.cache import quick_planning
 from pydemo.database.engine import any_connection
 from pydemo.database.sqltools import Connection
 from pydemo.errors import Error, plain_message
@@ -62,24 +63,27 @@ def report(
         raise Error(f"This report has no option {(unused or ['age_groups'])[0]}.")
     bounds = None if age_groups is None else [_plain(bound) for bound in age_groups]
     try:
-        if study is not None:
-            return study_report(con, study)
-        if trend is not None:
-            if isinstance(trend, str) or len(trend) != 4:
-                raise Error("trend is a place, a sex and two years: ('DNK', 'male', 1974, 2007).")
-            return of_trend.trend_report(con, tuple(map(_plain, trend)), bounds, options)
-        if ageing is not None:
-            if isinstance(ageing, str) or len(ageing) != 3:
-                raise Error("ageing is a place and two years, as in ('DNK', 2003, 2013).")
-            place, start, end = map(_plain, ageing)
-            return of_ageing.ageing_report(con, (place, start, end), bounds, options)
-        assert base is not None
-        assert other is not None
-        if by_group:
-            ordered = bool(options.pop("ordered", False))
-            lists = both_expanded(con, base, other, ordered)
-            return of_groups.groups_report(con, lists, bounds, ordered, options)
-        return of_gap.gap_report(con, str(base), str(other), bounds, of_gap.Options(**options))
+        with quick_planning(con):
+            if study is not None:
+                return study_report(con, study)
+            if trend is not None:
+                if isinstance(trend, str) or len(trend) != 4:
+                    raise Error(
+                        "trend is a place, a sex and two years: ('DNK', 'male', 1974, 2007)."
+                    )
+                return of_trend.trend_report(con, tuple(map(_plain, trend)), bounds, options)
+            if ageing is not None:
+                if isinstance(ageing, str) or len(ageing) != 3:
+                    raise Error("ageing is a place and two years, as in ('DNK', 2003, 2013).")
+                place, start, end = map(_plain, ageing)
+                return of_ageing.ageing_report(con, (place, start, end), bounds, options)
+            assert base is not None
+            assert other is not None
+            if by_group:
+                ordered = bool(options.pop("ordered", False))
+                lists = both_expanded(con, base, other, ordered)
+                return of_groups.groups_report(con, lists, bounds, ordered, options)
+            return of_gap.gap_report(con, str(base), str(other), bounds, of_gap.Options(**options))
     except duckdb.Error as error:
         raise Error(plain_message(error)) from error
 

@@ -14,55 +14,78 @@ l * l * CASE
     ) / death_count
 END;
 
--- Adds se, lower, upper and unreliable to rows of area, schedule_id, age, n, mx, qx, ax, lx,
--- ex, deaths, exposure and table_doubt.
-CREATE MACRO internal.with_errors(counted_relation, z_value) AS TABLE
-WITH with_next AS (
+-- Adds `errors`, all that the macros below take, to life tables as lists: ages, mx, qx, ax, lx, Tx,
+-- grid_errors, and the counts `died` and `lived`. Only the years before `highest` count, if given.
+CREATE MACRO internal.with_errors(table_relation, highest) AS TABLE
+WITH cut AS (
     SELECT
         *,
-        lag(ex, 1, 0) OVER downward AS next_ex
-    FROM query_table(counted_relation)
-    WINDOW downward AS (PARTITION BY area, schedule_id ORDER BY age DESC)
+        coalesce(list_position(ages, highest) - 1, len(ages)) AS counted_groups,
+        coalesce(Tx[list_position(ages, highest)], 0) AS years_beyond
+    FROM query_table(table_relation)
 ),
 
-variance_terms AS (
-    SELECT
-        * EXCLUDE (next_ex),
-        internal.variance_term(lx, mx, qx, ax, n, 1, next_ex, deaths) AS variance_term
-    FROM with_next
-),
-
-accumulated AS (
+terms AS (
     SELECT
         *,
-        if(
-            bool_and(variance_term IS NOT NULL) OVER from_here,
-            sqrt(sum(variance_term) OVER from_here) / lx,
-            NULL
-        ) AS se,
-        sum(exposure) OVER whole AS all_exposure,
-        min(if(deaths > exposure, age, NULL)) OVER from_here AS excess_age,
-        max(if(deaths > exposure, lx, NULL)) OVER from_here / lx AS share_reaching_excess
-    FROM variance_terms
-    WINDOW
-        from_here AS (PARTITION BY area, schedule_id ORDER BY age DESC ROWS UNBOUNDED PRECEDING),
-        whole AS (
-            PARTITION BY area, schedule_id ORDER BY age DESC
-            ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
-        )
+        list_transform(
+            if(died IS NULL, NULL, list_zip(
+                lx, mx, qx, ax, ages, ages[2:], Tx[2:], lx[2:], died
+            )[:counted_groups]),
+            lambda one: coalesce(internal.variance_term(
+                one[1], one[2], one[3], one[4], one[6] - one[5], 1,
+                coalesce((one[7] - years_beyond) / one[8], 0), one[9]
+            ), 'nan')
+        ) AS onward_variances
+    FROM cut
 )
 
 SELECT
-    * EXCLUDE (variance_term, all_exposure, excess_age, share_reaching_excess),
+    * EXCLUDE (died, lived, years_beyond, onward_variances),
+    struct_pack(
+        ages, lx, Tx, years_beyond,
+        variances := onward_variances,
+        exposure := list_sum(lived[:counted_groups]),
+        overfull := list_filter(list_transform(list_zip(died, lived), lambda two, i: (
+            if(two[1] > two[2] AND i <= counted_groups, i, NULL)
+        )), lambda i: i > 0),
+        coarse := list_filter(grid_errors, lambda one: one.age < coalesce(highest, 999))
+    ) AS errors
+FROM internal.summed_onward('terms');
+
+-- Life expectancy, its standard error, and the doubts about them, at a position in the table.
+CREATE MACRO internal.ex_at(own, i) AS (own.Tx[i] - own.years_beyond) / own.lx[i];
+
+CREATE MACRO internal.se_at(own, i) AS sqrt(nullif(own.variances[i], 'nan')) / own.lx[i];
+
+CREATE MACRO internal.doubts_at(own, i, its_se, z_value, table_doubt := NULL) AS
+nullif(concat_ws(
+    '; ',
+    table_doubt,
+    if(own.coarse IS NULL, NULL, internal.coarse_reason_at(own.ages[i], own.lx[i], own.coarse)),
+    if(its_se IS NULL, 'no counted deaths to give an interval', NULL),
+    if(own.exposure <= 5000, '5,000 person-years or fewer', NULL),
+    if(2 * z_value * its_se > 20, 'interval wider than 20 years', NULL),
+    -- A rate above 1 at age 108 is usual in a whole country, and no threat to its e0.
+    if(len(own.overfull) > 0, 'more deaths than people at age ' || own.ages[
+        list_filter(own.overfull, lambda j: j >= i AND own.lx[j] / own.lx[i] >= 0.001)[1]
+    ], NULL)
+), '');
+
+-- One row per age of the tables from internal.with_errors.
+CREATE MACRO internal.estimates(error_relation, z_value, table_doubt := NULL) AS TABLE
+SELECT
+    *,
+    ages[position] AS age,
+    ages[position + 1] - age AS n,
+    internal.ex_at(errors, position) AS ex,
+    internal.se_at(errors, position) AS se,
     ex - z_value * se AS lower,
     ex + z_value * se AS upper,
-    nullif(concat_ws(
-        '; ',
-        table_doubt,
-        if(se IS NULL, 'no counted deaths to give an interval', NULL),
-        if(all_exposure <= 5000, '5,000 person-years or fewer', NULL),
-        if(2 * z_value * se > 20, 'interval wider than 20 years', NULL),
-        -- A rate above 1 at age 108 is usual in a whole country, and no threat to its e0.
-        if(share_reaching_excess >= 0.001, 'more deaths than people at age ' || excess_age, NULL)
-    ), '') AS unreliable
-FROM accumulated;
+    internal.doubts_at(errors, position, se, z_value, table_doubt := table_doubt) AS unreliable
+FROM (
+    SELECT
+        COLUMNS(lambda name: name <> 'position'),
+        unnest(range(1, counted_groups + 1)) AS position
+    FROM query_table(error_relation)
+);

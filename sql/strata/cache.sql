@@ -41,8 +41,20 @@ FROM query_table(worked_relation);
 CREATE MACRO internal.strata_of(hash_relation, same_relation) AS TABLE
 WITH own_digests AS (SELECT * FROM internal.digests(hash_relation)),
 
+worked_out_now AS (SELECT * FROM internal.uncached('own_digests')),
+
+none_to_work_out AS (
+    SELECT cache.* FROM own_digests
+    LEFT JOIN internal.cache USING (area, digest)
+    WHERE if(stratum IS NULL, error('The data changed while pydemo was at work. Try again.'), FALSE)
+),
+
+-- pydemo sets the variable while it knows the cache to be whole, and so saves most of the planning.
 current_strata AS (
-    SELECT * FROM internal.uncached('own_digests')
+    SELECT * FROM
+        query_table(
+            if(getvariable('pydemo_cache_is_whole') IS NULL, 'worked_out_now', 'none_to_work_out')
+        )
     UNION ALL BY NAME
     SELECT * EXCLUDE (row_count) FROM internal.digests(same_relation)
     INNER JOIN internal.cache USING (area, digest)

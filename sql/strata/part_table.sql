@@ -37,18 +37,14 @@ SELECT * FROM internal.up_to('asked', end_age)
 WHERE
     if(refusal IS NULL, internal.ages_between(ages, NULL, end_age, stratum) <> [], error(refusal));
 
--- internal.counted_rows below an exact age, if one is given, with the years lived before it.
-CREATE MACRO internal.counted_rows_to(strata_relation, highest) AS TABLE
-WITH cut AS (
+-- internal.with_errors for rows of internal.stratum.
+CREATE MACRO internal.strata_with_errors(strata_relation, highest) AS TABLE
+WITH on_own_grid AS (
     SELECT
-        * REPLACE (
-            if(highest IS NULL, Tx, list_transform(
-                Tx, lambda years: years - Tx[list_position(ages, highest)]
-            )) AS Tx,
-            list_filter(grid_errors, lambda one: one.age < coalesce(highest, 999)) AS grid_errors
-        )
+        *,
+        internal.table_counts(deaths, count_ages, ages, basis) AS died,
+        internal.table_counts(exposure, count_ages, ages, basis) AS lived
     FROM query_table(strata_relation)
 )
 
-SELECT * FROM internal.counted_rows('cut')
-WHERE highest IS NULL OR age < highest;
+SELECT * FROM internal.with_errors('on_own_grid', highest);

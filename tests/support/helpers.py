@@ -1,11 +1,14 @@
 """Small tables to load, and short ways to read results."""
 
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
+import pydemo
 from pydemo.database import resources
+from pydemo.database.cache import quick_planning
 
 ABRIDGED = [0, 1, *range(5, 90, 5)]
 
@@ -35,6 +38,13 @@ def danes(sex="male", year=2012):
     """The seed's deaths and exposure by single ages."""
     rows = pd.read_csv(resources.SEED / "denmark_deaths.csv")
     return rows[(rows.year == year) & (rows.sex == sex)].reset_index(drop=True)
+
+
+@contextmanager
+def reading(file):
+    """A connection like that of `pydemo query`. tests/sql/strata has the plans of other clients."""
+    with pydemo.connect(file, read_only=True) as con, quick_planning(con):
+        yield con
 
 
 def frame(con, query, *parameters):

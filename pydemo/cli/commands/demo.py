@@ -1,6 +1,7 @@
 import shlex
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ import typer
 from pydemo.cli.gap import print_both_methods
 from pydemo.cli.opening import open_database
 from pydemo.database import resources
+from pydemo.database.cache import quick_planning
+from pydemo.database.files import replacing
 from pydemo.loading import load
 
 _MEN, _WOMEN = "DNK/2012/male", "DNK/2012/female"
@@ -28,19 +31,26 @@ def command(
 
     Example: pydemo demo
     """
+    print(f"Building {database} from Danish deaths and population...", flush=True)
     from pydemo.cli import demo_ageing, demo_dea, demo_what_if
     from pydemo.reporting.api import report
 
     page = database.expanduser().with_suffix(".html")
     with open_database(database) as con:
         load(con, sorted(resources.SEED.glob("denmark_*.csv")))
-        print(f"{database} holds Denmark, 1974-2012 (Statistics Denmark).\n")
-        print_both_methods(con, _MEN, _WOMEN, _AGE_GROUPS, is_brief=True)
-        for topic in (demo_what_if, demo_ageing, demo_dea):
-            print()
-            topic.show(con)
-        report(con, _MEN, _WOMEN).save(page)
-    print(f"\nThe report on the gap, with charts, is {page}:\n  {page.resolve().as_uri()}")
+        print(f"{database} holds Denmark, 1974-2012 (Statistics Denmark).\n", flush=True)
+        # Most of the time goes to planning queries and drawing charts, which take a core each.
+        with con.cursor() as aside, ThreadPoolExecutor(1) as drawing:
+            drawn = drawing.submit(lambda: report(aside, _MEN, _WOMEN).html)
+            with quick_planning(con):
+                print_both_methods(con, _MEN, _WOMEN, _AGE_GROUPS, is_brief=True)
+            for topic in (demo_what_if, demo_ageing, demo_dea):
+                print(flush=True)
+                topic.show(con)
+            print("\nDrawing the charts...", flush=True)
+            with replacing(page) as draft:
+                draft.write_text(drawn.result(), encoding="utf-8")
+    print(f"The report on the gap, with charts, is {page}:\n  {page.resolve().as_uri()}")
     print("\nTry next:")
     for query in _QUERIES:
         print(f'  {_own_command()} query {shlex.quote(str(database))} "{query}"')

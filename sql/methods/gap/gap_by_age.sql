@@ -11,7 +11,8 @@ WITH methods AS (
     UNION ALL BY NAME
     SELECT 'horiuchi' AS method, * FROM internal.horiuchi_ex(row_relation)
     UNION ALL BY NAME
-    SELECT 'hristov' AS method, * FROM internal.hristov_effects(row_relation, NULL)
+    SELECT 'hristov' AS method, *, (nL2 - nL1) / 100000 AS contribution
+    FROM query_table(row_relation)
 )
 
 SELECT method, COLUMNS(internal.pair_columns()), age, n, contribution FROM methods;

@@ -20,14 +20,20 @@ open_group AS (
     SELECT coalesce(max(if(n IS NULL, m2 / m1, NULL)), 1) AS ratio FROM query_table(rate_relation)
 ),
 
+points AS (
+    SELECT unnest(internal.quadrature(ratio, whole_count)) AS point
+    FROM open_group
+    CROSS JOIN (SELECT internal.whole_steps(step_count) AS whole_count)
+),
+
 any_moves AS (
     SELECT
-        t AS t_below,
-        t AS t_above,
-        t - nudge AS t_from,
-        t + nudge AS t_to,
-        t_weight / (2 * nudge) AS weight
-    FROM internal.quadrature('open_group', internal.whole_steps(step_count))
+        point.t AS t_below,
+        point.t AS t_above,
+        point.t - internal.nudge() * point.weight AS t_from,
+        point.t + internal.nudge() * point.weight AS t_to,
+        0.5 / internal.nudge() AS weight
+    FROM points
     WHERE measure_name NOT IN ('median_age', 'modal_age')
     UNION ALL
     SELECT

@@ -1,69 +1,57 @@
 -- The gap in life expectancy with its sampling error: one row per pair and age that both sides
 -- share. The sides count as independent.
 CREATE MACRO internal.life_expectancy_gap(side_relation, z_value) AS TABLE
-WITH apart AS (
+WITH with_errors AS (
     SELECT
-        COLUMNS(internal.pair_columns()),
+        *,
+        schedule_id AS who
+    FROM internal.strata_with_errors(side_relation, request.to_age)
+),
+
+pairs AS (
+    SELECT
+        COLUMNS(internal.pair_columns(more := 'errors[12]')),
         z_value AS pair_z,
-        area1 = area2 AND year1 <= year_to2 AND year2 <= year_to1
-        AND (sex1 = sex2 OR 'total' IN (sex1, sex2))
-        AND coalesce(subgroup1 = subgroup2, TRUE) AS share_people,
-        unnest([TRUE, FALSE]) AS is_base,
-        { 'is_base': is_base, 'base': base, 'other': other, 'kind': kind, 'year': year }
-            AS schedule_id,
-        unnest([basis1, basis2]) AS basis,
-        unnest([ages1, ages2]) AS ages,
-        unnest([count_ages1, count_ages2]) AS count_ages,
-        unnest([deaths1, deaths2]) AS deaths,
-        unnest([exposure1, exposure2]) AS exposure,
-        unnest([mx1, mx2]) AS mx,
-        unnest([qx1, qx2]) AS qx,
-        unnest([ax1, ax2]) AS ax,
-        unnest([lx1, lx2]) AS lx,
-        unnest([Tx1, Tx2]) AS Tx,
-        unnest([grid_errors1, grid_errors2]) AS grid_errors,
-        request1.to_age AS end_age
-    FROM internal.table_pairs(side_relation)
+        internal.share_people(who1, who2) AS share_people,
+        shared[:len(shared) - has_end::INTEGER] AS bounds,
+        internal.positions(bounds, ages1) AS at1,
+        internal.positions(bounds, ages2) AS at2
+    FROM internal.table_pairs('with_errors')
 ),
 
-counted AS (SELECT * FROM internal.counted_rows_to('apart', end_age)),
-
--- Read back from the windows' key, these columns let a filter through.
-estimates AS (
+by_age AS (
     SELECT
-        * REPLACE (
-            schedule_id.base AS base, schedule_id.other AS other,
-            schedule_id.kind AS kind, schedule_id.year AS year
-        )
-    FROM internal.with_errors('counted', pair_z)
+        *,
+        unnest(bounds) AS age,
+        unnest(at1) AS i1,
+        unnest(at2) AS i2
+    FROM pairs
 ),
 
-gaps AS (
+estimated AS (
     SELECT
-        COLUMNS(internal.pair_columns()),
-        age,
-        max(ex) FILTER (WHERE is_base) AS base_ex,
-        max(ex) FILTER (WHERE NOT is_base) AS other_ex,
-        other_ex - base_ex AS gap,
-        if(count(se) = 2, sqrt(sum(se * se)), NULL) AS se,
-        max(pair_z) AS pair_z,
-        nullif(concat_ws(
-            '; ',
-            'base: ' || max(unreliable) FILTER (WHERE is_base),
-            'other: ' || max(unreliable) FILTER (WHERE NOT is_base),
-            if(bool_or(share_people), 'both sides count the same people', NULL)
-        ), '') AS unreliable
-    FROM estimates
-    GROUP BY ALL
-    HAVING count(*) = 2
+        *,
+        internal.se_at(errors1, i1) AS se1,
+        internal.se_at(errors2, i2) AS se2
+    FROM by_age
 )
 
 SELECT
-    * EXCLUDE (pair_z, unreliable),
+    COLUMNS(internal.pair_columns()),
+    age,
+    internal.ex_at(errors1, i1) AS base_ex,
+    internal.ex_at(errors2, i2) AS other_ex,
+    other_ex - base_ex AS gap,
+    sqrt(se1 * se1 + se2 * se2) AS se,
     gap - pair_z * se AS lower,
     gap + pair_z * se AS upper,
-    unreliable
-FROM gaps;
+    nullif(concat_ws(
+        '; ',
+        'base: ' || internal.doubts_at(errors1, i1, se1, pair_z),
+        'other: ' || internal.doubts_at(errors2, i2, se2, pair_z),
+        if(share_people, 'both sides count the same people', NULL)
+    ), '') AS unreliable
+FROM estimated;
 
 CREATE VIEW life_expectancy_gap AS
 WITH sides AS (SELECT * FROM internal.compared_side)

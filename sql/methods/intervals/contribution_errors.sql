@@ -13,7 +13,8 @@ WITH both_sides AS (
         internal.counted_in(counted1, age, n) AS counts1,
         internal.counted_in(counted2, age, n) AS counts2,
         internal.share_people(counted1.who, counted2.who) AS share_people,
-        unnest([-1, 1]) AS side
+        -- Without counts there are only the contributions, which one side gives.
+        unnest(if(counted1.deaths IS NULL OR counted2.deaths IS NULL, [-1], [-1, 1])) AS side
     FROM query_table(effect_relation)
 ),
 
@@ -56,7 +57,14 @@ SELECT
     ), 0) AS variance_below,
     coalesce(sum(loss * loss * rate_variance) OVER (
         by_age ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING
-    ), 0) AS variance_above
+    ), 0) AS variance_above,
+    count(*) OVER (by_age ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) AS age_count,
+    count(*) OVER (
+        by_age RANGE BETWEEN (age - internal.asked_age(age, asked_grid)) PRECEDING -- noqa: PRS
+        AND if(asked_grid IS NULL, 0, coalesce(
+            list_filter(asked_grid, lambda bound: bound > age)[1], 999
+        ) - age - 1) FOLLOWING
+    ) AS ages_in_group
 FROM slopes
 WINDOW by_age AS (PARTITION BY area, kind, year, sex, base, other, side ORDER BY age);
 
@@ -99,9 +107,7 @@ sloped AS (
             in_set ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
         ), 0) AS slope,
         side * per_rate / counts.exposure AS per_death,
-        count_if(cause IS NULL) OVER (
-            PARTITION BY area, kind, year, sex, base, other, side, set_age
-        ) AS ages_in_set
+        if(set_age IS NULL, age_count, ages_in_group) AS ages_in_set
     FROM cells
     WINDOW in_set AS (
         PARTITION BY area, kind, year, sex, base, other, side, set_age, cause ORDER BY age

@@ -1,6 +1,6 @@
 -- Life expectancy with its sampling error: one row per stratum and age, in years.
 CREATE MACRO internal.life_expectancy(strata_relation, z_value, highest) AS TABLE
-WITH counted AS (SELECT * FROM internal.counted_rows_to(strata_relation, highest))
+WITH counted AS (SELECT * FROM internal.strata_with_errors(strata_relation, highest))
 
 SELECT
     area,
@@ -9,7 +9,7 @@ SELECT
     n,
     ex,
     COLUMNS('^(se|lower|upper|unreliable)$')
-FROM internal.with_errors('counted', z_value);
+FROM internal.estimates('counted', z_value);
 
 CREATE VIEW life_expectancy AS
 WITH strata AS (SELECT * FROM internal.stratum),

@@ -2,25 +2,31 @@
 CREATE MACRO life_expectancy_from(relation, level := 0.95) AS TABLE
 WITH pydemo_level AS (SELECT internal.z_score(level) AS z),
 
-pydemo_cells AS (
+pydemo_tables AS (
     SELECT
-        area,
-        schedule_id,
         stratum,
         sex,
-        unnest(ages) AS age,
-        unnest(deaths) AS deaths,
-        unnest(exposure) AS exposure
-    FROM internal.relation_schedules(relation)
+        list(COLUMNS('^(mx|qx|ax|lx|Tx)$') ORDER BY age),
+        list(unreliable ORDER BY age) AS table_doubts
+    FROM life_table_from(relation)
+    GROUP BY stratum, sex
 ),
 
 pydemo_counted AS (
-    SELECT * RENAME (unreliable AS table_doubt)
-    FROM life_table_from(relation)
-    INNER JOIN pydemo_cells USING (stratum, sex, age)
+    SELECT
+        pydemo_tables.*,
+        ages,
+        z,
+        deaths AS died,
+        exposure AS lived,
+        NULL::STRUCT(years DOUBLE, age INTEGER)[] AS grid_errors
+    FROM pydemo_tables
+    INNER JOIN internal.relation_schedules(relation) USING (stratum, sex)
     CROSS JOIN pydemo_level
     WHERE z > 0
-)
+),
+
+pydemo_errors AS (SELECT * FROM internal.with_errors('pydemo_counted', NULL))
 
 SELECT
     stratum,
@@ -29,7 +35,7 @@ SELECT
     n,
     ex,
     COLUMNS('^(se|lower|upper|unreliable)$')
-FROM internal.with_errors('pydemo_counted', z);
+FROM internal.estimates('pydemo_errors', z, table_doubt := table_doubts[position]);
 
 COMMENT ON MACRO TABLE life_expectancy_from IS
 'Life expectancy with its standard error and limits, for any relation that life_table_from takes.

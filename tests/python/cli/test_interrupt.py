@@ -16,6 +16,8 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 
 ENDLESS = "SELECT sum(hash(a.range + b.range)) FROM range(1000000) a, range(1000000) b"
 FIT_IN_THE_MAIN_THREAD = "SET threads = 1; FROM graduate('DNK/2012/male')"
+MANY_DRAWS = """WITH units AS (SELECT range AS u, 1 + hash(u) % 99 AS x, 1 + u AS y FROM range(300))
+FROM dea_bootstrap('units', 'u', 'x', 'y', rts := 'vrs', draws := 100000)"""
 SEED = resources.SEED / "denmark_deaths.csv"
 
 # Runs the command, which gets the signal as it enters a given function of a given file.
@@ -59,7 +61,7 @@ def assert_stops_cleanly(process, folder):
     ("moment", "arguments"),
     [
         ("duckdb/__init__.py:<module>", ["list", "dk.duckdb"]),
-        ("definitions.py:run", ["init", "new.duckdb"]),
+        ("template.py:current", ["init", "new.duckdb"]),
         ("pandas/__init__.py:<module>", ["load", "new.duckdb", SEED]),
         ("history.py:record", ["load", "dk.duckdb", SEED, "--dataset", "new"]),
         ("figure.py:svg", ["report", "dk.duckdb", "DNK/2012/male", "DNK/2012/female"]),
@@ -77,8 +79,9 @@ def test_in_python(start, tmp_path, moment, arguments):
         ["query", "dk.duckdb", f"""INSERT INTO saved_comparison VALUES ('a', 'b');
             COPY (SELECT 1) TO 'started'; {ENDLESS}"""],
         ["export", "dk.duckdb", ENDLESS, "-o", "out.parquet"],
+        ["query", "dk.duckdb", f"COPY (SELECT 1) TO 'started'; {MANY_DRAWS}"],
     ],
-    ids=["query", "export"],
+    ids=["query", "export", "bootstrap"],
 )  # fmt: skip
 def test_in_duckdb(start, tmp_path, arguments):
     process = start("-m", "pydemo", *arguments)

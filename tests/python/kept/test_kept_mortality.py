@@ -4,7 +4,7 @@ import shutil
 
 import duckdb
 import pytest
-from helpers import first_ex, frame, value
+from helpers import first_ex, frame, reading, value
 
 import pydemo
 
@@ -21,7 +21,7 @@ def kept_file(denmark_file, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def kept(kept_file):
-    with pydemo.connect(kept_file, read_only=True) as con:
+    with reading(kept_file) as con:
         yield con
 
 

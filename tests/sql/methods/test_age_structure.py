@@ -2,9 +2,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import frame, table, value
+from helpers import frame, reading, table, value
 
-import pydemo
 from pydemo.database import resources
 
 GROUPS = ["0-14", "15-64", "65+"]
@@ -23,7 +22,7 @@ def small(build_file):
         table(GROUPS[1:], "ADULTS", population=[3, 1]),
         table(["0-19", "20-59", "60+"], "OTHER", population=[1, 2, 1]),
     ]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

@@ -5,11 +5,10 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import frame, value
+from helpers import frame, reading, value
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import pydemo
 from pydemo.cli import demo_ageing
 
 EFFECTS = [
@@ -51,7 +50,7 @@ def invented(build_file):
     tables += [cohorts.staff("FIRM"), cohorts.staff("OLD_FIRM", range(1980, 2001, 5))]
     dying = cohorts.staff("GUILD", range(1990, 2001))
     tables.append(dying.assign(deaths=0.1))
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

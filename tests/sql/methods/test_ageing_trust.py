@@ -4,10 +4,8 @@ import cohorts
 import duckdb
 import numpy as np
 import pytest
-from helpers import frame
+from helpers import frame, reading
 from pytest import approx
-
-import pydemo
 
 PLACE = cohorts.simulate("X", 3)
 
@@ -60,7 +58,7 @@ def test_the_command_warns_where_it_cannot_tell(cli, denmark_file, denmark):
 def invented(build_file):
     staff = cohorts.staff("FIRM")
     staff["population_jan1"] *= (staff.age < 50) | (staff.year != 1995)
-    with pydemo.connect(build_file(*cohorts.tables(PLACE), staff), read_only=True) as con:
+    with reading(build_file(*cohorts.tables(PLACE), staff)) as con:
         yield con
 
 

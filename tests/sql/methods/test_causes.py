@@ -2,7 +2,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, first_ex, frame, plausible_rates, table, value
+from helpers import ABRIDGED, counts, first_ex, frame, plausible_rates, reading, table, value
 from pytest import approx
 
 import pydemo
@@ -24,7 +24,7 @@ def label(area):
 
 @pytest.fixture(scope="module")
 def usa(build_file, reference):
-    with pydemo.connect(build_file(reference / "tidy/usa_causes.csv.gz"), read_only=True) as con:
+    with reading(build_file(reference / "tidy/usa_causes.csv.gz")) as con:
         yield con
 
 
@@ -60,7 +60,7 @@ def invented(build_file):
     for number, nudge in enumerate(NUDGES):
         nudged = np.where(AT_60, RATES * (1 + nudge), lower)
         tables += rates(f"Near{number}", a=0.6 * nudged, b=0.4 * nudged)
-    with pydemo.connect(build_file(pd.concat(tables)), read_only=True) as con:
+    with reading(build_file(pd.concat(tables))) as con:
         yield con
 
 

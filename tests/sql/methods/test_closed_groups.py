@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import danes, frame, grouped, table, value
+from helpers import danes, frame, grouped, reading, table, value
 from pytest import approx
 
 import pydemo
@@ -61,7 +61,7 @@ def work(build_file):
         "LOST": [as_ranges(grouped(danes().query("age < 85"), range(0, 85, 5)))],
     }
     path = build_file(*(own.assign(area=area) for area in tables for own in tables[area]))
-    with pydemo.connect(path, read_only=True) as con:
+    with reading(path) as con:
         yield con
 
 

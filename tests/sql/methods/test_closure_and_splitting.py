@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, first_ex, frame, grouped, table, value
+from helpers import ABRIDGED, first_ex, frame, grouped, reading, table, value
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -74,7 +74,7 @@ def elderly(build_file):
         table(range(60, 111), "rates", mx=np.append(logistic(range(60, 107)), [0, *[np.nan] * 3])),
         table(range(60, 101), "falling", deaths=range(200, 159, -1), exposure=1000),
     ]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

@@ -4,10 +4,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, danes, first_ex, frame, grouped, table, value
+from helpers import ABRIDGED, danes, first_ex, frame, grouped, reading, table, value
 from pytest import approx
-
-import pydemo
 
 WIDE, MEN = "WIDE/2012/male", "DNK/2012/male"
 OUTCOMES = r"""SELECT stratum.area::INTEGER AS number, ex, any_value(kind) AS kind,
@@ -96,7 +94,7 @@ def coarse_file(build_file):
 
 @pytest.fixture(scope="module")
 def coarse(coarse_file):
-    with pydemo.connect(coarse_file, read_only=True) as con:
+    with reading(coarse_file) as con:
         yield con
 
 

@@ -7,7 +7,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import frame, value
+from helpers import frame, reading, value
 
 import pydemo
 from pydemo.database import resources
@@ -91,7 +91,7 @@ def variants():
 
 @pytest.fixture(scope="module")
 def loaded(build_file):
-    with pydemo.connect(build_file(*cohorts.tables(PLACE), *variants()), read_only=True) as con:
+    with reading(build_file(*cohorts.tables(PLACE), *variants())) as con:
         yield con
 
 
@@ -198,7 +198,7 @@ def test_halves_come_close_to_scotlands_real_triangles(build_file, reference):
     squares = [table.assign(area="SQUARES") for table in (cohorts.squares(deaths), population)]
     start = int(population.year.min())
     query = "FROM cohort_flows(?, ?, ?, births := false)"
-    with pydemo.connect(build_file(deaths, population, *squares), read_only=True) as con:
+    with reading(build_file(deaths, population, *squares)) as con:
         real, halved = (frame(con, query, p, start, start + 5) for p in ("TRIANGLES", "SQUARES"))
     assert (set(real.deaths_from), set(halved.deaths_from)) == ({"triangles"}, {"squares"})
     error = (halved.death_rate - real.death_rate).abs()

@@ -4,10 +4,18 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, danes, first_ex, frame, grouped, plausible_rates, table
+from helpers import (
+    ABRIDGED,
+    counts,
+    danes,
+    first_ex,
+    frame,
+    grouped,
+    plausible_rates,
+    reading,
+    table,
+)
 from pytest import approx
-
-import pydemo
 
 SEXES = ["male", "female"]
 PARTS = ["initial", "trend", "base_trend", "other_trend", "contribution"]
@@ -39,7 +47,7 @@ def invented(build_file):
         tables += [
             table(ABRIDGED, "CAUSED", year, sex, cause=c, deaths=d) for c, d in causes.items()
         ]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

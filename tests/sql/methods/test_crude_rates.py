@@ -2,7 +2,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, frame, plausible_rates, table, value
+from helpers import ABRIDGED, counts, frame, plausible_rates, reading, table, value
 from pytest import approx
 from scipy.stats import chi2
 
@@ -38,7 +38,7 @@ def invented(build_file):
     ]
     town = [table(BROAD, "Town", exposure=TOWN), table([0], "Town", deaths=95)]
     path = build_file(pd.concat(tables), *town)
-    with pydemo.connect(path, read_only=True) as con:
+    with reading(path) as con:
         yield con
 
 

@@ -15,10 +15,10 @@ from dea_helpers import (
     textbook_total_slack,
     units_of,
 )
+from helpers import reading
 from numpy.testing import assert_allclose
 from pytest import approx
 
-import pydemo
 from pydemo.solvers.dea import simplex
 from pydemo.solvers.dea.programme import Programme, Unsolved
 
@@ -28,7 +28,7 @@ ORIENTATIONS = ["input", "output"]
 
 @pytest.fixture(scope="module")
 def con(empty_file):
-    with pydemo.connect(empty_file, read_only=True) as connection:
+    with reading(empty_file) as connection:
         yield connection
 
 

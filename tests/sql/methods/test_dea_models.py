@@ -5,10 +5,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import frame
+from helpers import frame, reading
 from scipy.optimize import linprog
-
-import pydemo
 
 SCHOOLS = "'units', 'firm', ['x1', 'x2', 'x3', 'x4', 'x5'], ['y1', 'y2', 'y3']"
 SMALL = "'units', 'unit', ['x1', 'x2'], ['y1', 'y2']"
@@ -17,7 +15,7 @@ ONE = "'units', 'unit', 'x', 'y'"
 
 @pytest.fixture(scope="module")
 def con(empty_file):
-    with pydemo.connect(empty_file, read_only=True) as connection:
+    with reading(empty_file) as connection:
         yield connection
 
 

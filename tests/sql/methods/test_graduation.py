@@ -3,11 +3,10 @@
 import duckdb
 import numpy as np
 import pytest
-from helpers import ABRIDGED, frame, table, value
+from helpers import ABRIDGED, frame, reading, table, value
 from pytest import approx
 from scipy import optimize, stats
 
-import pydemo
 from pydemo.solvers.graduation.laws import LAWS
 
 AGES = np.arange(101)
@@ -75,7 +74,7 @@ def simulated(build_file):
             ABRIDGED, "grouped", deaths=1e5 * true_rates("makeham", midpoints - 0.5), exposure=1e5
         ),
     ]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

@@ -4,10 +4,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, danes, frame, grouped, plausible_rates, table, value
+from helpers import ABRIDGED, counts, danes, frame, grouped, plausible_rates, reading, table, value
 from pytest import approx
-
-import pydemo
 
 NAMES = ["a", "b", "c", "d", "e"]
 RANDOM = np.random.default_rng(2)
@@ -35,7 +33,7 @@ def invented(build_file):
         young = (rows.age < 30 + 20 * (year - 2000)) * 500.0
         tables += [rows.assign(subgroup="a"), rows.assign(subgroup="b", deaths=0.0, exposure=young)]
     tables.append(counts(range(15, 90, 5), area="LATE"))
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 
@@ -51,7 +49,7 @@ def test_the_peers_values(build_file, reference):
     regions = [groups(period, "NZL", given.group.unique()) for period in given.period.unique()]
     sexes = [[f"DNK/{year}/male", f"DNK/{year}/female"] for year in (1974, 2012)]
     cases = {"nz": (regions, [75.22297, 80.11229]), "denmark": (sexes, [73.83019, 80.07347])}
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         for name, (sides, ex) in cases.items():
             ours = by_subgroup(con, *sides).rename(columns={"group_name": "group"})
             theirs = pd.read_csv(reference / f"published/subgroup_{name}_expected.csv")

@@ -2,7 +2,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, frame, plausible_rates, table, value
+from helpers import ABRIDGED, counts, frame, plausible_rates, reading, table, value
 from pytest import approx
 
 import pydemo
@@ -46,7 +46,7 @@ def surveyed(build_file):
     by_kind = [
         pd.concat(t for t in tables if ("prevalence" in t) == kind) for kind in (True, False)
     ]
-    with pydemo.connect(build_file(*by_kind), read_only=True) as con:
+    with reading(build_file(*by_kind)) as con:
         yield con
 
 

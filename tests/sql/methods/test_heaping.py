@@ -3,10 +3,8 @@
 import duckdb
 import numpy as np
 import pytest
-from helpers import ABRIDGED, counts, frame, table, value
+from helpers import ABRIDGED, counts, frame, reading, table, value
 from pytest import approx
-
-import pydemo
 
 AGES = np.arange(101)
 SMOOTH = 50_000 * np.exp(-0.03 * AGES)
@@ -42,7 +40,7 @@ def censuses(build_file):
         counts(ABRIDGED, area="grouped"),
         table(np.tile(AGES, 300), "town", np.repeat(range(1700, 2000), 101), deaths=chance.ravel()),
     ]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

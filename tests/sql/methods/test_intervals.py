@@ -4,10 +4,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, danes, frame, grouped, plausible_rates, table
+from helpers import ABRIDGED, counts, danes, frame, grouped, plausible_rates, reading, table
 from pytest import approx
-
-import pydemo
 
 SEXES = ["male", "female"]
 BANDS = [0, 15, 45, 65]
@@ -42,7 +40,7 @@ def invented(build_file):
             cause.assign(deaths=cause.deaths.mask(AGES == 5)),
         ]
     tables.append(table(AGES, "RATES", mx=plausible_rates(AGES)))
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 
@@ -86,7 +84,7 @@ def test_the_reference_values(build_file, reference):
     tables.append(given.drop(columns=["cause", "deaths"]).drop_duplicates())
     for sex in SEXES:
         tables.append(danes(sex).assign(year=2000, ax=[0.14, *[0.5] * 98, None]))
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         for area, name in (("US", "by_cause"), ("DNK", "denmark")):
             call = f"FROM contribution_interval(?, ?, ?, causes := {area == 'US'})"
             ours = pd.concat(frame(con, call, *labels(area), groups) for groups in (BANDS, None))

@@ -6,10 +6,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, frame, plausible_rates, table, value
+from helpers import ABRIDGED, counts, frame, plausible_rates, reading, table, value
 from pytest import approx
-
-import pydemo
 
 SEXES = {"male": 1.0, "female": 0.6}
 PARTS = ["direct", "indirect"]
@@ -33,7 +31,7 @@ def file(build_file):
 
 @pytest.fixture(scope="module")
 def ends(file):
-    with pydemo.connect(file, read_only=True) as con:
+    with reading(file) as con:
         yield con
 
 

@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, first_ex, frame, plausible_rates, table, value
+from helpers import ABRIDGED, first_ex, frame, plausible_rates, reading, table, value
 from pytest import approx
 
 import pydemo
@@ -34,7 +34,7 @@ def ragged(build_file):
         mx[:-1] *= rng.random(len(ages) - 1) > 0.1
         tables.append(table(ages, year=year, mx=mx))
     tables += [table(ABRIDGED, "Same", sex=sex, qx=0.05, ax=ax) for sex, ax in SAME_RISKS]
-    with pydemo.connect(build_file(pd.concat(tables)), read_only=True) as con:
+    with reading(build_file(pd.concat(tables))) as con:
         yield con
 
 

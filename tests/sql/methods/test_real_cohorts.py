@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, first_ex, frame, table, value
+from helpers import ABRIDGED, counts, first_ex, frame, reading, table, value
 
 import pydemo
 
@@ -48,7 +48,7 @@ def made(build_file, lexis):
     wide = [counts(ABRIDGED, area="WIDE", year=year) for year in range(1990, 1995)]
     low = [counts(range(81), area="LOW", year=year) for year in range(1990, 1995)]
     file = build_file(pd.concat(steady + falling + gapped + wide + low), *lexis[:2])
-    with pydemo.connect(file, read_only=True) as con:
+    with reading(file) as con:
         yield con
 
 
@@ -97,7 +97,7 @@ def test_the_diagonal_matches_the_peer(denmark, reference):
 def published(build_file, reference):
     scotland = reference / "agency/hmd/scotland"
     files = [*reference.glob("published/hmd_*ltcoh_1x1.txt"), scotland / "Deaths_lexis.txt"]
-    with pydemo.connect(build_file(*files, scotland / "Population.txt"), read_only=True) as con:
+    with reading(build_file(*files, scotland / "Population.txt")) as con:
         yield con
 
 

@@ -4,10 +4,8 @@ import cohorts
 import duckdb
 import numpy as np
 import pytest
-from helpers import frame
+from helpers import frame, reading
 from pytest import approx
-
-import pydemo
 
 PLACE = cohorts.simulate("X", 2, years=range(1990, 2000))
 HELD = {sex: cohorts.step(PLACE, sex, 1995) for sex in cohorts.SEXES}
@@ -17,7 +15,7 @@ HELD = {sex: cohorts.step(PLACE, sex, 1995) for sex in cohorts.SEXES}
 def invented(build_file):
     closed = cohorts.simulate("CLOSED", 2, years=range(1995, 2000), migration=0)
     tables = [*cohorts.tables(PLACE), *cohorts.tables(closed)]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

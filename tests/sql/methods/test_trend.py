@@ -6,7 +6,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, frame, grouped, plausible_rates, table, value
+from helpers import ABRIDGED, counts, frame, grouped, plausible_rates, reading, table, value
 
 import pydemo
 
@@ -49,7 +49,7 @@ def made(build_file):
         exact.assign(area="RATES", mx=exact.deaths / 1e5).drop(columns=["deaths", "exposure"]),
         pd.concat(counts(AGES, area="SAME", year=year) for year in range(1990, 2002)),
     ]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 

@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, frame, plausible_rates, table, value
+from helpers import ABRIDGED, frame, plausible_rates, reading, table, value
 from pytest import approx
 from scipy.integrate import cumulative_trapezoid, trapezoid
 
@@ -38,7 +38,7 @@ def invented(build_file):
     for sex, causes in RATES.items():
         tables += [table(GRID, "Causes", sex=sex, cause=name, mx=mx) for name, mx in causes.items()]
         tables.append(table(GRID, "Causes", sex=sex, ax=[*WIDTHS * 0.4, np.nan]))
-    with pydemo.connect(build_file(pd.concat(tables)), read_only=True) as con:
+    with reading(build_file(pd.concat(tables))) as con:
         yield con
 
 

@@ -4,10 +4,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ABRIDGED, counts, danes, frame, grouped, plausible_rates, table
+from helpers import ABRIDGED, counts, danes, frame, grouped, plausible_rates, reading, table
 from pytest import approx
-
-import pydemo
 
 MEN = "DNK/2012/male"
 
@@ -48,7 +46,7 @@ def invented(build_file):
     tables = [whole, wide.assign(cause="a", deaths=wide.deaths * [0.1, 0.2, 0.5, 0.3])]
     tables += [table(ABRIDGED, "RATES", mx=plausible_rates(ABRIDGED))]
     tables += [counts(range(60, 90, 5), area="OLD"), counts(ABRIDGED, area="HOLE").drop(index=3)]
-    with pydemo.connect(build_file(*tables), read_only=True) as con:
+    with reading(build_file(*tables)) as con:
         yield con
 
 
