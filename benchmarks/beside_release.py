@@ -48,10 +48,18 @@ def _query(file: Path, query: str) -> float:
     return seconds(lambda: con.execute(query).to_arrow_table(), 1)
 
 
-def _in_turns(repeats: int, *runs: Callable[[], float]) -> list[float]:
+def in_turns(repeats: int, *runs: Callable[[], float]) -> list[float]:
     return [
         min(times) for times in zip(*([run() for run in runs] for _ in range(repeats)), strict=True)
     ]
+
+
+def unpack_release(folder: Path) -> Path:
+    subprocess.run(["git", "-C", ROOT, "archive", "-o", folder / "release.tar", RELEASE], check=True)
+    with tarfile.open(folder / "release.tar") as packed:
+        members = [one for one in packed if not one.name.startswith("benchmarks")]
+        packed.extractall(folder / "release", members, filter="data")
+    return folder / "release"
 
 
 def main() -> None:
@@ -62,11 +70,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        archive = ["git", "-C", ROOT, "archive", "-o", folder / "release.tar", RELEASE]
-        subprocess.run(archive, check=True)
-        with tarfile.open(folder / "release.tar") as packed:
-            members = [one for one in packed if not one.name.startswith("benchmarks")]
-            packed.extractall(folder / "release", members, filter="data")
+        unpack_release(folder)
         release, ours = (
             ProcessPoolExecutor(1, get_context("spawn"), _use, (package,))
             for package in (folder / "release", ROOT)
@@ -81,7 +85,7 @@ def main() -> None:
         duckdb.sql(f"FROM ({ROWS}) WHERE area = 'A50'", params=[STRATA]).write_csv(str(table))
         timed(ours, _load, table, few)()
         duckdb.sql(ROWS, params=[STRATA]).write_csv(str(table))
-        before, after = _in_turns(
+        before, after = in_turns(
             3, timed(release, _load, table, old), timed(ours, _load, table, new)
         )
         verdict(f"a load ({after:.1f} s) / the release's", after / before, at_most=1.25)
@@ -92,7 +96,7 @@ def main() -> None:
             ("life_table", 1),
             *((f"{view} WHERE kind = 'sex'", None) for view in ("arriaga", "hristov")),
         ]:
-            before, after, uncached = _in_turns(
+            before, after, uncached = in_turns(
                 5 if target else 2,
                 timed(release, _query, old, f"FROM {query}"),
                 *(timed(ours, _query, file, f"FROM {query}") for file in (new, cold)),
@@ -101,7 +105,7 @@ def main() -> None:
             verdict("  with the cache empty / with it", uncached / after)
 
         for query in MACROS + VIEWS:
-            yardstick, warm, among_few, uncached = _in_turns(
+            yardstick, warm, among_few, uncached = in_turns(
                 15,
                 timed(release, _query, old, f"FROM arriaga({PAIR})"),
                 *(timed(ours, _query, file, f"FROM {query}") for file in (new, few, cold)),

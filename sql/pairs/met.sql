@@ -5,10 +5,11 @@ WITH joined AS (
     SELECT
         pair_area AS area,
         kind,
-        any_value(COLUMNS(* EXCLUDE (pair_area, kind, link, is_base)))
-        FILTER (WHERE is_base) AS "\01", -- noqa: RF05
-        any_value(COLUMNS(* EXCLUDE (pair_area, kind, link, is_base)))
-        FILTER (WHERE NOT is_base) AS "\02" -- noqa: RF05
+        -- FILTER would take half as long again.
+        any_value(if(is_base, COLUMNS(* EXCLUDE (pair_area, kind, link, is_base)), NULL))
+            AS "\01", -- noqa: RF05
+        any_value(if(is_base, NULL, COLUMNS(* EXCLUDE (pair_area, kind, link, is_base))))
+            AS "\02" -- noqa: RF05
     FROM query_table(side_relation)
     GROUP BY pair_area, kind, link
     HAVING count(*) = 2 AND count_if(is_base) = 1

@@ -37,24 +37,26 @@ moved AS (
         COLUMNS(internal.pair_columns(more := 'age|n|lived')),
         internal.group_between(m1, m2, a1, a2, n, flatten(list_transform(points, lambda one: [
             one.t, one.t - internal.nudge() * one.weight, one.t + internal.nudge() * one.weight
-        ]))) AS groups
+        ]))) AS states
     FROM points
 ),
 
 spread AS (
     SELECT
-        * EXCLUDE (groups),
-        list_transform(list_zip(groups[2:-1:3], groups[3:-1:3]), lambda two: {
+        * EXCLUDE (states),
+        list_transform(list_zip(
+            list_slice(states, 2, -1, 3), list_slice(states, 3, -1, 3)
+        ), lambda two: {
             'years': two[2].years - two[1].years, 'p': two[2].p - two[1].p
         }) AS moves,
-        groups[1] AS point1,
-        groups[4] AS point2,
-        groups[7] AS point3,
-        groups[10] AS point4,
-        groups[13] AS point5,
-        groups[16] AS point6,
-        groups[19] AS point7,
-        groups[22] AS point8
+        states[1] AS point1,
+        states[4] AS point2,
+        states[7] AS point3,
+        states[10] AS point4,
+        states[13] AS point5,
+        states[16] AS point6,
+        states[19] AS point7,
+        states[22] AS point8
     FROM moved
 ),
 

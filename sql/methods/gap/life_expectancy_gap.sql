@@ -13,7 +13,7 @@ pairs AS (
         COLUMNS(internal.pair_columns(more := 'errors[12]')),
         z_value AS pair_z,
         internal.share_people(who1, who2) AS share_people,
-        shared[:len(shared) - has_end::INTEGER] AS bounds,
+        if(has_end, shared[:-2], shared) AS bounds,
         internal.positions(bounds, ages1) AS at1,
         internal.positions(bounds, ages2) AS at2
     FROM internal.table_pairs('with_errors')
