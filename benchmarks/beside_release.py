@@ -55,7 +55,9 @@ def in_turns(repeats: int, *runs: Callable[[], float]) -> list[float]:
 
 
 def unpack_release(folder: Path) -> Path:
-    subprocess.run(["git", "-C", ROOT, "archive", "-o", folder / "release.tar", RELEASE], check=True)
+    subprocess.run(
+        ["git", "-C", ROOT, "archive", "-o", folder / "release.tar", RELEASE], check=True
+    )
     with tarfile.open(folder / "release.tar") as packed:
         members = [one for one in packed if not one.name.startswith("benchmarks")]
         packed.extractall(folder / "release", members, filter="data")

@@ -53,7 +53,9 @@ def main() -> None:
             ("the view ageing", partial(_query, "FROM ageing"), 3),
         ):
             theirs, ours = in_turns(3, *(partial(run, *side) for side in sides.items()))
-            verdict(f"{what}: {ours:.2f} s; times as fast as the release", theirs / ours, None, target)
+            verdict(
+                f"{what}: {ours:.2f} s; times as fast as the release", theirs / ours, None, target
+            )
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def refresh_cache_if_possible(con: Connection) -> None:
 def cache_alone(con: Connection) -> Iterator[None]:
     """Meanwhile, queries are planned without the steps that work a stratum out.
 
-    One that would need those steps fails, so no answer can be out of date.
+    An area whose rows have changed is then not found, so no answer can be out of date.
     """
     con.execute("SET VARIABLE pydemo_cache_is_whole = true")
     try:

@@ -27,7 +27,6 @@ WITH located AS (
 by_age AS (
     SELECT
         *,
-        generate_subscripts(bounds, 1) AS group_number,
         unnest(bounds) AS age,
         unnest(bounds[2:]) - age AS n,
         unnest(at1) AS i1,
@@ -68,26 +67,26 @@ CREATE MACRO internal.table_columns() AS
 internal.pair_columns(more := 'shared|has_end|(ages|qx|ax|lx|Tx)[12]');
 
 -- For a user's labels and options: on the finest shared ages or, if `regrouped`, on their groups.
+-- Groups that start above `open_from` are taken into the one before.
 CREATE MACRO internal.asked_rows(
-    base_name, other_name, wanted, lowest, highest, regrouped := FALSE
+    base_name, other_name, wanted, lowest, highest, regrouped := FALSE, open_from := NULL
 ) AS TABLE
 WITH sides AS (SELECT * FROM internal.asked_sides(base_name, other_name, wanted, lowest, highest)),
 
 pairs AS (
     SELECT
         COLUMNS(internal.table_columns()),
-        if(regrouped, grid, shared) AS row_ages
+        if(regrouped, grid, list_filter(
+            shared, lambda bound: bound <= greatest(shared[1], coalesce(open_from, 200))
+        )) AS row_ages
     FROM internal.table_pairs('sides')
 )
 
 SELECT * FROM internal.paired_rows('pairs', row_ages);
 
-CREATE VIEW internal.compared_pair AS
-WITH sides AS (SELECT * FROM internal.compared_side)
-
-SELECT COLUMNS(internal.table_columns()) FROM internal.table_pairs('sides');
-
 CREATE VIEW internal.compared_row AS
-WITH pairs AS (SELECT * FROM internal.compared_pair)
+WITH sides AS (SELECT * FROM internal.compared_side),
+
+pairs AS (SELECT COLUMNS(internal.table_columns()) FROM internal.table_pairs('sides'))
 
 SELECT * FROM internal.paired_rows('pairs', shared);

@@ -43,10 +43,11 @@ WITH own_digests AS (SELECT * FROM internal.digests(hash_relation)),
 
 worked_out_now AS (SELECT * FROM internal.uncached('own_digests')),
 
+-- DuckDB cannot see that this is empty. If it could, it would trust the cache's statistics, and
+-- drop a query that they show to have no rows, with its guards.
 none_to_work_out AS (
-    SELECT cache.* FROM own_digests
-    LEFT JOIN internal.cache USING (area, digest)
-    WHERE if(stratum IS NULL, error('The data changed while pydemo was at work. Try again.'), FALSE)
+    SELECT unnest(list(cache), max_depth := 2) FROM internal.cache -- noqa: AL03
+    WHERE FALSE
 ),
 
 -- pydemo sets the variable while it knows the cache to be whole, and so saves most of the planning.

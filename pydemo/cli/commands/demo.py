@@ -31,7 +31,7 @@ def command(
 
     Example: pydemo demo
     """
-    print(f"Building {database} from Danish deaths and population...", flush=True)
+    print(f"Building {database} from Danish deaths and population...", file=sys.stderr)
     from pydemo.cli import demo_ageing, demo_dea, demo_what_if
     from pydemo.reporting.api import report
 
@@ -47,7 +47,8 @@ def command(
             for topic in (demo_what_if, demo_ageing, demo_dea):
                 print(flush=True)
                 topic.show(con)
-            print("\nDrawing the charts...", flush=True)
+            print(flush=True)
+            print("Drawing the charts...", file=sys.stderr)
             with replacing(page) as draft:
                 draft.write_text(drawn.result(), encoding="utf-8")
     print(f"The report on the gap, with charts, is {page}:\n  {page.resolve().as_uri()}")

@@ -1,23 +1,17 @@
 -- Hristov's direct and indirect effects of mortality (internal.hristov_effects has the method).
 -- It says at which ages the extra years are lived.
 CREATE VIEW hristov AS
-WITH paired AS (SELECT * FROM internal.compared_pair)
+WITH paired AS (SELECT * FROM internal.compared_row)
 
 SELECT * EXCLUDE (asked_grid) FROM internal.hristov_effects('paired', NULL);
 
 -- The split is made on the finest ages that both sides share, and then summed to `age_groups`.
 CREATE MACRO hristov(base, other, age_groups := NULL, from_age := NULL, last_age := NULL) AS TABLE
-WITH sides AS (SELECT * FROM internal.asked_sides(base, other, age_groups, from_age, NULL)),
-
-table_pair AS (SELECT COLUMNS(internal.table_columns()) FROM internal.table_pairs('sides')),
-
--- Groups that start above a last age of 100 or more are taken into the one before.
-paired AS (
-    SELECT
-        * REPLACE (list_filter(shared, lambda bound: bound <= greatest(shared[1], if(
-            last_age::DOUBLE >= internal.common_last_age(), last_age::DOUBLE, 200
-        ))) AS shared)
-    FROM table_pair
+WITH paired AS (
+    SELECT * FROM internal.asked_rows(
+        base, other, age_groups, from_age, NULL,
+        open_from := if(last_age::DOUBLE >= internal.common_last_age(), last_age::DOUBLE, NULL)
+    )
 )
 
 SELECT

@@ -9,68 +9,12 @@ CREATE MACRO internal.sgn_case(q_change, l_change) AS
     'q rose, l fell', 'q rose, l unchanged', 'both rose'
 ][3 * sign(q_change) + sign(l_change) + 5];
 
--- The lives that a change in the first of the two factors saves, with its share of the joint
--- effect.
-CREATE MACRO internal.saved_by(x1, x2, y1, y2) AS
--internal.sgn_gross(
-    internal.sgn_net(x1, x2, y1, y2), internal.sgn_net(y1, y2, x1, x2),
-    internal.sgn_joint(x2 - x1, y2 - y1)
-);
-
--- A side's q and l on the shared ages, as internal.paired_rows has them.
-CREATE MACRO internal.risks_on(positions, q_list, l_list) AS
-if(len(positions) = len(q_list), q_list, list_transform(positions, lambda i, k: if(
-    positions[k + 1] = i + 1, q_list[i], 1 - coalesce(l_list[positions[k + 1]], 0) / l_list[i]
-)));
-
-CREATE MACRO internal.survivors_on(positions, l_list) AS
-list_transform(list_select(l_list, positions), lambda l: 100000 / l_list[positions[1]] * l);
-
--- Adds to pairs the sums, from each age on, of the lives saved directly and of the moments by age
--- of both kinds.
-CREATE MACRO internal.with_lives_saved(pair_relation) AS TABLE
-WITH located AS (
-    SELECT
-        *,
-        internal.positions(shared, ages1) AS positions1,
-        internal.positions(shared, ages2) AS positions2
-    FROM query_table(pair_relation)
-),
-
-by_group AS (
-    SELECT
-        *,
-        list_transform(list_zip(
-            internal.risks_on(positions1, qx1, lx1), internal.risks_on(positions2, qx2, lx2),
-            internal.survivors_on(positions1, lx1), internal.survivors_on(positions2, lx2), shared
-        ), lambda one: {
-            'age': one[5],
-            'direct': internal.saved_by(one[1], one[2], one[3], one[4]),
-            'both': one[1] * one[3] - one[2] * one[4]
-        }) AS lives
-    FROM located
-),
-
-terms AS (
-    SELECT
-        * EXCLUDE (lives, positions1, positions2),
-        list_transform(lives, lambda one: one.direct) AS onward_direct,
-        list_transform(lives, lambda one: one.age * one.direct) AS onward_direct_moment,
-        list_transform(lives, lambda one: one.age * (one['both'] - one.direct))
-            AS onward_indirect_moment
-    FROM by_group
-)
-
-SELECT * FROM internal.summed_onward('terms');
-
 -- Hristov's three models: one row per pair and age group. Deaths are d = q * l, so lives are
 -- saved directly, through q, and indirectly, through the number l who are left to die.
 -- The open group counts as `asked_age` + 1 - age years wide, 1 by default. Only `direct`,
 -- `indirect`, their forms at 100 and `contribution` are in years; the rest are per 100,000.
-CREATE MACRO internal.hristov_effects(pair_relation, asked_age) AS TABLE
-WITH saving_pairs AS (SELECT * FROM internal.with_lives_saved(pair_relation)),
-
-net_effects AS (
+CREATE MACRO internal.hristov_effects(row_relation, asked_age) AS TABLE
+WITH net_effects AS (
     SELECT
         *,
         CASE
@@ -92,7 +36,7 @@ net_effects AS (
         internal.sgn_joint(q2 - q1, l2 - l1) AS joint,
         ad2 - ad1 AS delta_ad,
         nL2 - nL1 AS person_years
-    FROM internal.paired_rows('saving_pairs', shared)
+    FROM query_table(row_relation)
 ),
 
 lives_saved AS (
@@ -108,16 +52,20 @@ lives_saved AS (
 running_sums AS (
     SELECT
         *,
-        coalesce(asked_age::INTEGER, shared[-1]) + 1 AS end_age,
-        onward_direct[group_number] AS saved_onward_direct,
-        -l_change - saved_onward_direct AS saved_onward_indirect, -- all who reach an age die
-        onward_direct_moment[group_number] AS moment_onward_direct,
-        onward_indirect_moment[group_number] AS moment_onward_indirect,
-        onward_direct[1] - saved_onward_direct AS survivors_direct,
-        l_change - survivors_direct AS survivors_indirect,
-        onward_direct_moment[1] - moment_onward_direct AS moment_below_direct,
-        onward_indirect_moment[1] - moment_onward_indirect AS moment_below_indirect
+        last_value(age + width) OVER onward AS end_age,
+        coalesce(sum(saved_direct) OVER below, 0) AS survivors_direct,
+        coalesce(sum(saved_indirect) OVER below, 0) AS survivors_indirect,
+        coalesce(sum(age * saved_direct) OVER below, 0) AS moment_below_direct,
+        coalesce(sum(age * saved_indirect) OVER below, 0) AS moment_below_indirect,
+        sum(saved_direct) OVER onward AS saved_onward_direct,
+        l1 - l2 - saved_onward_direct AS saved_onward_indirect, -- all who reach an age die
+        sum(age * saved_direct) OVER onward AS moment_onward_direct,
+        sum(age * saved_indirect) OVER onward AS moment_onward_indirect
     FROM lives_saved
+    WINDOW
+        by_age AS (PARTITION BY area, kind, year, sex, base, other ORDER BY age),
+        below AS (by_age ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING),
+        onward AS (by_age ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
 ),
 
 models AS (

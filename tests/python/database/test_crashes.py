@@ -85,7 +85,8 @@ def test_a_crash_before_the_first_checkpoint_loses_nothing(is_new, tmp_path):
     file = tmp_path / "crashed.duckdb"
     if not is_new:
         file.write_bytes(lzma.decompress((FROZEN / "format-5.duckdb.xz").read_bytes()))
-    crash = """import os, sys, pydemo
+    crash = """import os, sys, pydemo.database.template
+pydemo.database.template.copy_to = lambda file: None # so that the log has all of the set-up
 con = pydemo.connect(sys.argv[1])
 con.execute("INSERT INTO input.deaths (area, year, sex, age, deaths) VALUES ('Z', 1, 'male', 0, 7)")
 os._exit(0)"""

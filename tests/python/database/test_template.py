@@ -32,7 +32,7 @@ def test_quick_planning_never_gives_an_old_answer(denmark_file, tmp_path):
         with quick_planning(con):
             assert first_ex(con, "DNK/2012/male") == before
             con.execute("UPDATE input.deaths SET deaths = 2 * deaths")
-            with pytest.raises(duckdb.InvalidInputException, match="The data changed"):
+            with pytest.raises(duckdb.InvalidInputException, match="no stratum"):
                 first_ex(con, "DNK/2012/male")
         with quick_planning(con):
             assert first_ex(con, "DNK/2012/male") < before - 5
