@@ -39,7 +39,7 @@ WITH_EXAMPLES = [
     for page in PAGES
     if BLOCK.search(text(page)) and page.name != "sql-reference.md" and page not in PAPERS
 ]
-SHOWN_WHOLE = ["tutorial.md", "intervals.md"]  # other pages may shorten what they show
+SHOWN_WHOLE = ["tutorial.md", "intervals.md", "trend.md"]  # other pages may shorten what they show
 DOWNLOADS = {
     "BGR_2003-2005.csv": "hld/hld_BGR_2003-2005_complete.csv",
     "BGR_2008-2010.csv": "hld/hld_BGR_2008-2010_complete.csv",
@@ -77,10 +77,8 @@ def run_examples(page, database, cli, shows_whole_lines):
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
-def test_examples_run(page, demo_folder, empty_file, tmp_path, monkeypatch, cli):
+def test_examples_run(page, demo_folder, tmp_path, monkeypatch, cli):
     monkeypatch.chdir(shutil.copytree(demo_folder, tmp_path / "here"))
-    if page.name not in ("README.md", "tutorial.md"):  # a new file takes seconds to set up
-        shutil.copy(empty_file, "mine.duckdb")
     run_examples(page, "demo.duckdb", cli, shows_whole_lines=page.name in SHOWN_WHOLE)
 
 
