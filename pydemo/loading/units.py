@@ -1,5 +1,6 @@
 """A table of units for DEA, from a file in any format that `load` reads."""
 
+import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +13,6 @@ from pydemo.loading.labels import clean, is_total
 from pydemo.loading.options import Options
 from pydemo.loading.readers.common import Rows, header_row, names_in
 from pydemo.loading.sources.files import Files
-from pydemo.loading.sources.numbers import read_numbers
 from pydemo.loading.sources.sheet import Floats, Mask, Sheet
 
 
@@ -37,7 +37,10 @@ def read_units(
         }
         of_numbers = {_position(sheet, headings, name, first): name for name in numbers}
         rows = Rows.below(sheet, header, of_text.values(), of_numbers, None, options)
-        amounts = read_numbers(rows.body, of_numbers, options, sheet.delimiter != ";")
+        try:
+            amounts = rows.amounts(of_numbers, options)
+        except Error as error:  # the rest of that remedy is an option of `load` alone
+            raise Error(re.sub(r", leave the cell empty, or say .*", ".", str(error))) from error
         columns = {name: _texts(rows, at) for name, at in of_text.items()}
         for at, name in of_numbers.items():
             for index in np.flatnonzero(np.isnan(amounts[at])):

@@ -108,6 +108,8 @@ def test_a_failed_study_leaves_its_table_as_it_was(cli, path, panel, tmp_path):
     assert "line 3 has no value for treated" in cli(*keep, "--replace").err
     panel[:5].assign(region=[*"ABCD", "Total"]).to_csv(units, index=False)
     assert "line 6 looks like the total" in cli(*keep, "--replace").err
+    panel[:5].assign(treated=[1, "many", 1, 1, 1]).to_csv(units, index=False)
+    assert cli(*keep, "--replace").err.endswith("treated is 'many'. Write a number.\n")
     assert "Your tables: mine_units" in cli("dea", path, "unit", *COLUMNS).err
     with pydemo.connect(path) as con:
         assert value(con, "SELECT stale FROM dea_status.mine") is False
