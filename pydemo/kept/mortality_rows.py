@@ -9,6 +9,7 @@ from pydemo.database.sqltools import Connection, run, statement
 from pydemo.errors import Error
 from pydemo.kept.mortality import OPTIONS
 from pydemo.kept.places import Recipe
+from pydemo.loading.form import BORN
 
 _SOURCE = """SELECT area, subgroup, list(DISTINCT sex) FILTER (WHERE measure IN
     ('deaths', 'mx', 'qx', 'lx') AND year = year_to)
@@ -29,7 +30,7 @@ def store(con: Connection, source: str, recipe: Recipe) -> None:
     query = statement(_STATEMENTS[recipe.method])
     rows = pd.concat(run(con, query, **options | {"sex": sex}).df() for sex in sexes)
     if recipe.method == "cohorts":
-        subgroup = f"{subgroup}/born" if subgroup else "born"
+        subgroup = f"{subgroup}/{BORN}" if subgroup else BORN
         _warn_of_unfinished(rows, options["forecast"], options["to_age"])
     rows = rows.assign(dataset=recipe.dataset, area=area, subgroup=subgroup)
     for measure in rows.columns.difference(_KEYS):

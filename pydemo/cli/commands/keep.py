@@ -116,13 +116,16 @@ def command(
       pydemo keep demo.duckdb DNK --dataset trend --method forecast --from-year 1974 --to-year 2012
       pydemo keep demo.duckdb DNK --dataset real --method cohorts --from-year 1900 --to-year 1912
     """
-    flags = {name: value for name, value in locals().items() if value is not None}
+    flags = dict(locals())
     from pydemo.kept import mortality, projections
     from pydemo.kept.places import keep_places
     from pydemo.kept.schedules import METHODS, keep_schedule
 
-    flags = {name: value for name, value in flags.items() if value is not False}
-    given: dict[str, Any] = {name: flags[name] for name in flags if name not in _OF_EVERY_METHOD}
+    given: dict[str, Any] = {
+        name: value
+        for name, value in flags.items()
+        if name not in _OF_EVERY_METHOD and value is not None and value is not False
+    }
     of_places = mortality.OPTIONS | {"projection": [*projections.OPTIONS, *_SWITCHES]}
     method = method or ("projection" if given.keys() - set(_OF_SCHEDULES) else "graduate")
     known = ["from_year", "to_year", *of_places[method]] if method in of_places else _OF_SCHEDULES

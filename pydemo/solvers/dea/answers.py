@@ -10,7 +10,7 @@ import pyarrow as pa
 from pydemo.errors import Error
 from pydemo.progress import cancelled, progress_bar
 from pydemo.solvers.dea import bootstrap, cross_efficiency, malmquist
-from pydemo.solvers.dea.arguments import Arguments, convex_model_of, model_of, whole_number
+from pydemo.solvers.dea.arguments import Arguments, model_of, whole_number
 from pydemo.solvers.dea.model import Flags, Floats
 from pydemo.solvers.dea.study import Scored, checked_values, scored_groups
 from pydemo.solvers.dea.table import Group, Table
@@ -52,7 +52,7 @@ def _require_constant_returns(arguments: Arguments, why: str) -> None:
 
 def changes(table: Table, arguments: Arguments) -> Iterator[Columns]:
     _require_constant_returns(arguments, "pure_change is the change under variable ones")
-    model = convex_model_of(table, arguments)
+    model = model_of(table, arguments)
     for step in malmquist.steps(table, model, arguments):
         yield {
             "row_no": step.rows + 1,
@@ -63,7 +63,9 @@ def changes(table: Table, arguments: Arguments) -> Iterator[Columns]:
 
 
 def intervals(table: Table, arguments: Arguments) -> Iterator[Columns]:
-    model = convex_model_of(table, arguments)
+    model = model_of(table, arguments)
+    if model.rts == "fdh":
+        raise Error("rts 'fdh' has no bootstrap here, as its frontier is not convex. Give 'vrs'.")
     plan = bootstrap.Plan.of(arguments)
     # All are scored first, so that a fault in the last group does not wait for the others' draws.
     groups = list(scored_groups(table, model, arguments))
@@ -81,7 +83,7 @@ def intervals(table: Table, arguments: Arguments) -> Iterator[Columns]:
 
 def cross_scores(table: Table, arguments: Arguments) -> Iterator[Columns]:
     _require_constant_returns(arguments, "other returns can give negative scores")
-    model = convex_model_of(table, arguments | {"orientation": "input"})
+    model = model_of(table, arguments | {"orientation": "input"})
     for group in table.groups(arguments["unit"], arguments["group_by"]):
         values = checked_values(table, group, model)
         for unit, variable in np.argwhere(values[:, model.is_input] == 0):

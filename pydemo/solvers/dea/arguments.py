@@ -50,14 +50,6 @@ def model_of(table: Table, arguments: Arguments) -> Model:
     return replace(model, disposal=_choice(arguments, "disposal", ["weak", "free"]))
 
 
-def convex_model_of(table: Table, arguments: Arguments) -> Model:
-    """A radial model with weights."""
-    model = model_of(table, arguments)
-    if model.rts == "fdh":
-        raise Error("rts 'fdh' has no bootstrap here, as its frontier is not convex. Give 'vrs'.")
-    return model
-
-
 def _refuse_mismatch(model: Model, arguments: Arguments) -> None:
     is_radial, has_bounds = model.kind == "radial", arguments.get("bounds") is not None
     if model.rts == "fdh" and has_bounds:

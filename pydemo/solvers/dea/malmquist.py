@@ -88,9 +88,9 @@ def _in_order(table: Table, column: str, periods: set[str]) -> list[str]:
     # t-2 comes before t-1, and FY99 before FY00.
     signed = [own for own in periods if re.search(r"[^\W\d] ?[-−]\d{1,3}$", own)]
     padded = [own for own in periods if re.fullmatch(r"\D*0\d\D*", own)]
-    if is_plain and (signed or (padded and max(numbers.values()) > [60])):
-        is_plain = False
-    if not is_plain or len(set(map(tuple, numbers.values()))) < len(periods):
+    runs_backward = signed or (padded and max(numbers.values()) > [60])
+    has_ties = len(set(map(tuple, numbers.values()))) < len(periods)
+    if not is_plain or runs_backward or has_ties:
         raise table.fault(
             f"the values of {column} ({', '.join(sorted(periods)[:5])}) have no plain order in "
             "time. Give years, dates or numbers."
@@ -127,5 +127,5 @@ def _step(before: _Period, after: _Period) -> Step:
     )
     reasons[np.isnan(efficiency)] = f"All its outputs are 0 in {either}."
     reasons = np.where(absent.astype(bool), absent, reasons)
-    ends = (int(own.group.rows[0]) for own in (before, after))
-    return Step(rows, next(ends), next(ends), measures, reasons.tolist())
+    before_row, period_row = int(before.group.rows[0]), int(after.group.rows[0])
+    return Step(rows, before_row, period_row, measures, reasons.tolist())

@@ -13,6 +13,8 @@ Indices = NDArray[np.intp]
 TOLERANCE = 1e-9
 # Relative. A margin under this may be a tie, and is looked at more closely.
 NEAR_TIE = 1e-7
+# Relative. HiGHS works to absolute tolerances, so its answers are checked against this one.
+ACCURACY = 1e-7
 
 NO_OUTPUT = "All its outputs are 0, so there is nothing to expand."
 OUT_OF_REACH = "Infeasible: the other units cannot match it, however its {} are scaled."

@@ -12,12 +12,19 @@ import numpy as np
 from pydemo.solvers.dea.dominance import undominated
 from pydemo.solvers.dea.exact import ExactProgramme
 from pydemo.solvers.dea.frontier import possible_peers, snapped
-from pydemo.solvers.dea.model import NO_OUTPUT, TOLERANCE, Floats, Indices, Model, Solution
+from pydemo.solvers.dea.model import (
+    ACCURACY,
+    NO_OUTPUT,
+    TOLERANCE,
+    Floats,
+    Indices,
+    Model,
+    Solution,
+)
 from pydemo.solvers.dea.programme import Programme, Unbounded, Unsolved
 from pydemo.solvers.dea.table import Group
 from pydemo.solvers.dea.technology import Technology, sizes
 
-_ACCURACY = 1e-7
 BEYOND = "Infeasible: it lies beyond the reference units, so it has no slacks to measure."
 _ENDLESS = "Its distance from the frontier has no limit. Check the units that have zeros."
 
@@ -152,7 +159,7 @@ class _Unit:
 
 def _require_feasible(form: _Form, found: Floats) -> None:
     terms = form.equations * np.maximum(found, form.lower)
-    limits = _ACCURACY * (np.abs(terms).sum(axis=1) + np.abs(form.totals))
+    limits = ACCURACY * (np.abs(terms).sum(axis=1) + np.abs(form.totals))
     if (np.abs(terms.sum(axis=1) - form.totals) > limits + 1e-12).any():
         raise Unsolved
 
@@ -161,7 +168,7 @@ def _require_optimal(form: _Form, found: Floats, duals: Floats) -> None:
     """Feasible in both forms, with one objective value."""
     _require_feasible(form, found)
     margins = form.costs - duals @ form.equations
-    limits = _ACCURACY * (np.abs(form.costs) + np.abs(duals) @ np.abs(form.equations)) + 1e-12
+    limits = ACCURACY * (np.abs(form.costs) + np.abs(duals) @ np.abs(form.equations)) + 1e-12
     is_violated = (margins < -limits) | (np.isinf(form.lower) & (margins > limits))
     if is_violated.any() or abs(margins @ found) > limits @ np.abs(found):
         raise Unsolved

@@ -3,12 +3,10 @@
 import numpy as np
 
 from pydemo.solvers.dea.exact import ExactProgramme
-from pydemo.solvers.dea.model import NEAR_TIE, TOLERANCE, Floats, Indices
+from pydemo.solvers.dea.model import ACCURACY, NEAR_TIE, TOLERANCE, Floats, Indices
 from pydemo.solvers.dea.programme import Programme, Unsolved
 from pydemo.solvers.dea.technology import Technology, sizes
 
-# Relative. HiGHS works to absolute tolerances, so its answers are checked against this one.
-_ACCURACY = 1e-7
 _NOISE = 1e-12
 
 
@@ -41,7 +39,7 @@ class OneUnit:
     def prices(self) -> Floats:
         """The latest optimal prices, in the technology's scale."""
         prices = np.where(np.abs(self._prices) < self._programme.noise, 0, self._prices)
-        if (self._relative_margins(prices) < -_ACCURACY).any():
+        if (self._relative_margins(prices) < -ACCURACY).any():
             raise Unsolved
         return np.asarray(prices / self._scale)
 
@@ -120,7 +118,7 @@ class OneUnit:
         amounts = amounts[:-1]
         amounts[amounts < self._programme.noise * min(1, amounts.max(initial=0))] = 0
         terms = equations * np.append(amounts, self._fixed @ prices)
-        limits = _ACCURACY * np.abs(terms).sum(axis=1) + _NOISE
+        limits = ACCURACY * np.abs(terms).sum(axis=1) + _NOISE
         if (np.abs(terms.sum(axis=1) - self._fixed) > limits).any():
             raise Unsolved
 
